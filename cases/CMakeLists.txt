@@ -1,0 +1,1 @@
+stiffbench_folder(cases USES support LINKS taocpp::pegtl ${STIFFBENCH_amd} ${STIFFBENCH_openblas})

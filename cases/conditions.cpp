@@ -1,0 +1,171 @@
+#include "cases/conditions.hpp"
+
+#include <cmath>
+
+#include "cases/language/compiler.hpp"
+#include "cases/state_table.hpp"
+#include "support/compensated.hpp"
+#include "support/encoding.hpp"
+#include "support/files.hpp"
+#include "support/numbers.hpp"
+#include "support/text.hpp"
+
+namespace stiffbench::core {
+namespace {
+
+std::optional<State> state_named(const Model& model, std::string_view name) {
+  const auto& names = model.state_names;
+  auto found = std::find(names.begin(), names.end(), name);
+  if (found == names.end()) {
+    found = std::find_if(names.begin(), names.end(), [&](auto& own) { return equal_ignoring_case(own, name); });
+  }
+  return found == names.end() ? std::nullopt : std::optional(static_cast<State>(found - names.begin()));
+}
+
+State only_state(const StateSet& states, std::string_view description, const Place& origin) {
+  const auto count = std::count(states.begin(), states.end(), true);
+  if (count != 1) {
+    refuse(origin, "{} holds in {} reachable states; --initial must name one state or give a distribution", description, count);
+  }
+  return static_cast<State>(std::find(states.begin(), states.end(), true) - states.begin());
+}
+
+/// By name, number or label.
+std::optional<State> simple_state(const Model& model, std::string_view text, const Place& origin) {
+  if (const auto named = state_named(model, text)) return named;
+  if (const auto number = parse_count(text)) {
+    if (*number < model.first_number || *number - model.first_number >= model.size()) {
+      refuse(origin, "there is no state {}: states run from {} to {}", text, model.first_number,
+             model.first_number + model.size() - 1);
+    }
+    return static_cast<State>(*number - model.first_number);
+  }
+  const auto label = find_label(model, text);
+  return label ? std::optional(only_state(*label, in_quotes(text), origin)) : std::nullopt;
+}
+
+State any_state(const Model& model, std::string_view text, const Place& origin) {
+  if (const auto state = simple_state(model, text, origin)) return *state;
+  if (!model.table && text.find('=') == std::string_view::npos) {
+    refuse(origin, "there is no state {}{}", in_quotes(text), suggestion(text, model.state_names));
+  }
+  // A state's own name, such as (n=2,up=true), is a condition once its commas are conjunctions.
+  const bool is_name = text.find('(', 1) == std::string_view::npos;
+  const std::string condition = is_name ? replace_all(text, ",", "&") : std::string(text);
+  return only_state(states_where(model, parse_expression(condition, origin)), in_quotes(text), origin);
+}
+
+std::vector<std::string_view> items_of(std::string_view text) {
+  std::vector<std::string_view> items;
+  int depth = 0;
+  std::size_t start = 0;
+  for (std::size_t i = 0; i <= text.size(); ++i) {
+    const char c = i < text.size() ? text[i] : '\n';
+    depth += static_cast<int>(c == '(') - static_cast<int>(c == ')');
+    if (c != '\n' && (c != ',' || depth > 0)) continue;
+    if (const auto item = trim(text.substr(start, i - start)); !item.empty()) items.push_back(item);
+    start = i + 1;
+  }
+  return items;
+}
+
+double probability(std::string_view text, const Place& origin) {
+  const double value = finite_number(trim(text), origin, "probability");
+  if (value < 0) refuse(origin, "the probability {} is negative", trim(text));
+  return value;
+}
+
+Vector distribution_of(const Model& model, std::string_view text, const Place& origin) {
+  if (const auto state = simple_state(model, text, origin)) return point_mass(model.size(), *state);
+  const auto items = items_of(text);
+  Vector distribution(model.size());
+  if (std::all_of(items.begin(), items.end(), [](auto item) { return parse_number(item).has_value(); })) {
+    if (items.size() != model.size()) refuse(origin, "{} probabilities for {} states", items.size(), model.size());
+    for (std::size_t state = 0; state < items.size(); ++state) distribution[state] = probability(items[state], origin);
+    return distribution;
+  }
+  for (const std::string_view item : items) {
+    const std::size_t mark = item.find_last_of(":=");
+    const std::string_view state = trim(item.substr(0, mark));
+    const bool weighted = mark != std::string_view::npos && (item[mark] == ':' || simple_state(model, state, origin));
+    if (!weighted) return point_mass(model.size(), any_state(model, text, origin));
+    distribution[any_state(model, state, origin)] += probability(item.substr(mark + 1), origin);
+  }
+  return distribution;
+}
+
+}  // namespace
+
+std::optional<StateSet> find_label(const Model& model, std::string_view name) {
+  if (const Label* label = find_named(model.labels, name)) return label->states;
+  StateSet states(model.size());
+  if (const auto state = state_named(model, name)) {
+    states[*state] = true;
+  } else if (name == "deadlock") {
+    for (std::size_t i = 0; i < states.size(); ++i) states[i] = model.chain().exit_rates()[i] + model.regimes[0].loop_rates[i] == 0;
+  } else if (name == "init" && !model.initial.empty()) {
+    for (std::size_t i = 0; i < states.size(); ++i) states[i] = model.initial[i] != 0;
+  } else {
+    return std::nullopt;
+  }
+  return states;
+}
+
+StateSet states_where(const Model& model, const Expression& condition) {
+  const Definitions none;
+  const Definitions& definitions = model.definitions ? *model.definitions : none;
+  Program program;
+  Compiler compiler(definitions, program);
+  if (model.table) {
+    for (const Variable& variable : model.table->variables()) {
+      compiler.add_variable(variable.name, variable.boolean ? Type::boolean : Type::integer, {model.file});
+    }
+  } else {
+    compiler.add_variable("x", Type::integer, {model.file});
+  }
+  for (const std::string& name : model.changing_constants) compiler.add_parameter(name, *definitions.entries.at(name).type);
+  std::vector<std::pair<std::size_t, StateSet>> labels;
+  compiler.allow_labels([&](const Expression& label, std::size_t slot) {
+    auto states = find_label(model, label.name);
+    if (!states) {
+      const std::string hint = suggestion(label.name, model.state_names.empty() ? names_of(model.labels) : model.state_names);
+      refuse(label.place, "the model has no label \"{}\"{}", label.name, hint);
+    }
+    labels.emplace_back(slot, std::move(*states));
+  });
+  const Compiler::Code code = compiler.compile(condition, Type::boolean, "the condition");
+  if (!code.parameter.empty()) refuse(condition.place, "the condition depends on {}, which varies", in_quotes(code.parameter));
+
+  StateSet states(model.size());
+  Vector slots(compiler.slot_count());
+  for (std::size_t state = 0; state < states.size(); ++state) {
+    if (model.table) {
+      model.table->unpack(state, slots);
+    } else {
+      slots[0] = static_cast<double>(state + model.first_number);
+    }
+    for (const auto& [slot, holds] : labels) slots[slot] = holds[state] ? 1 : 0;
+    states[state] = program.evaluate(code.id, slots.data()) != 0;
+  }
+  return states;
+}
+
+Vector parse_initial(const Model& model, const std::string& text, const Place& origin) {
+  const bool in_file = text.find_first_of("./") != std::string::npos && is_file(text);
+  const Place place = in_file ? Place{text} : origin;
+  const std::string content = without_typesetting(in_file ? decode_text(read_file(text), text) : text);
+  Vector distribution = distribution_of(model, trim(content), place);
+  const double total = accurate_sum(distribution);
+  constexpr double rounding_allowed = 1e-12;
+  if (!(std::abs(total - 1) <= rounding_allowed)) {
+    refuse(place, "the initial probabilities sum to {}, not 1; fractions such as 1/3 are accepted", total);
+  }
+  return distribution;
+}
+
+Vector default_initial(const Model& model) {
+  const Label* label = find_named(model.labels, "init");
+  return point_mass(model.size(), label == nullptr ? 0 : only_state(label->states, "the label \"init\"", {model.file}));
+}
+
+}  // namespace stiffbench::core

@@ -1,0 +1,159 @@
+#include <map>
+#include <numeric>
+#include <unordered_map>
+
+#include "cases/formats/table_layouts.hpp"
+#include "support/limits.hpp"
+#include "support/numbers.hpp"
+#include "support/text.hpp"
+
+namespace stiffbench::core {
+namespace {
+
+using Row = Sheet::Row;
+
+/// The first column whose title has one of the words: "From state" and "rate (1/h)" count.
+std::optional<std::size_t> column_titled(const Sheet& sheet, const Row& row, const std::vector<std::string_view>& words) {
+  for (const std::string_view word : words) {
+    for (std::size_t column = 0; column < row.filled; ++column) {
+      if (contains(split(slug(sheet.cell(row, column)), '-'), word)) return column;
+    }
+  }
+  return std::nullopt;
+}
+
+std::optional<ListLayout> find_titled_list(const Sheet& sheet) {
+  constexpr std::size_t rows_searched = 50;
+  for (std::size_t i = 0; i < std::min(sheet.rows().size(), rows_searched); ++i) {
+    const Row& row = sheet.rows()[i];
+    const auto from = column_titled(sheet, row, {"from", "source", "src", "origin", "fromstate"});
+    const auto to = column_titled(sheet, row, {"to", "target", "dst", "dest", "destination", "tostate"});
+    if (!from || !to || from == to) continue;
+    const auto rate = column_titled(sheet, row, {"rate", "rates", "intensity", "lambda", "value", "weight"});
+    if (rate && rate != from && rate != to) return ListLayout{i + 1, *from, *to, *rate};
+    if (column_titled(sheet, row, {"probability", "prob"})) {
+      refuse(sheet.place(row, 0), "the list gives probabilities: discrete-time chains are not supported");
+    }
+    if (row.filled == 3) return ListLayout{i + 1, *from, *to, 3 - *from - *to};
+  }
+  return std::nullopt;
+}
+
+bool looks_like_transition(const Sheet& sheet, const Row& row) {
+  const auto is_state = [&](std::size_t column) {
+    const auto cell = sheet.cell(row, column);
+    return !cell.empty() && cell != "-" && (parse_count(cell) || !sheet.is_number(row, column));
+  };
+  return row.filled == 3 && is_state(0) && is_state(1) && sheet.is_number(row, 2);
+}
+
+/// Gives each spelling of a state its number. "Up" and "up" are one state, unless a transition joins them.
+class StateNames {
+ public:
+  StateNames(const Sheet& sheet, const ListLayout& layout) {
+    for (std::size_t i = layout.first_row; i < sheet.rows().size(); ++i) {
+      const auto from = sheet.cell(sheet.rows()[i], layout.from);
+      const auto to = sheet.cell(sheet.rows()[i], layout.to);
+      case_matters_ = case_matters_ || (from != to && equal_ignoring_case(from, to));
+    }
+  }
+
+  State number(const Sheet& sheet, const Row& row, std::size_t column) {
+    const std::string name = sheet.text(row, column);
+    if (name.empty()) refuse(sheet.place(row, column), "the state is missing; is the file truncated?");
+    const auto [entry, added] = numbers_.try_emplace(case_matters_ ? name : lower_case(name), names.size());
+    if (added) names.push_back(name);
+    if (names.size() > limits::states) refuse(sheet.place(row, column), "over the limit of {} states", limits::states);
+    if (names[entry->second] != name && !std::exchange(noted_, true)) {
+      note(fmt::format("{}:{}: {} is taken to be the state {}", sheet.file(), row.line, in_quotes(name),
+                       in_quotes(names[entry->second])));
+    }
+    return entry->second;
+  }
+
+  std::vector<std::string> names;
+
+ private:
+  std::unordered_map<std::string, State> numbers_;
+  bool case_matters_ = false;
+  bool noted_ = false;
+};
+
+void order_numbered_states(std::vector<std::string>& names, std::vector<Transition>& transitions) {
+  if (!std::all_of(names.begin(), names.end(), [](const std::string& name) { return parse_count(name); })) return;
+  std::vector<std::pair<std::uint64_t, State>> order;
+  for (State state = 0; state < names.size(); ++state) order.emplace_back(*parse_count(names[state]), state);
+  std::sort(order.begin(), order.end());
+  std::vector<State> position(names.size());
+  std::vector<std::string> sorted;
+  for (const auto& entry : order) {
+    position[entry.second] = static_cast<State>(sorted.size());
+    sorted.push_back(std::move(names[entry.second]));
+  }
+  names = std::move(sorted);
+  for (Transition& transition : transitions) transition = {position[transition.from], position[transition.to], transition.rate};
+}
+
+}  // namespace
+
+std::optional<ListLayout> find_list(const Sheet& sheet, const ReadOptions& options) {
+  if (const auto titled = find_titled_list(sheet)) return titled;
+  if (!options.matrix.empty() && options.matrix != "list") return std::nullopt;
+  const auto& rows = sheet.rows();
+  const auto first = std::find_if(rows.begin(), rows.end(), [&](const Row& row) {
+    return row.filled > 1 && sheet.is_number(row, row.filled - 1);
+  });
+  const ListLayout layout{static_cast<std::size_t>(first - rows.begin())};
+  if (options.matrix == "list") return layout;
+  std::vector<Row> filled;
+  std::copy_if(first, rows.end(), std::back_inserter(filled), [](const Row& row) { return row.filled > 0; });
+  if (filled.empty() || !looks_like_transition(sheet, filled[0])) return std::nullopt;
+  if (!sheet.is_number(filled[0], 1) || filled.size() > 3) return layout;
+  if (!std::all_of(filled.begin(), filled.end(), [&](const Row& row) { return looks_like_transition(sheet, row); })) {
+    return std::nullopt;
+  }
+  // Up to three rows of three numbers may as well be a matrix of rates, whole or cut short.
+  for (std::size_t i = 0; i < filled.size(); ++i) {
+    const std::size_t diagonal = i + (sheet.is_number(filled[i], 0) ? 0 : 1);
+    if (diagonal > 2 || parse_number(sheet.numeral(filled[i], diagonal)) != 0) return layout;
+  }
+  if (!sheet.is_number(filled[0], 0)) return std::nullopt;
+  refuse({sheet.file(), filled[0].line}, "these rows may be a matrix of rates or a list of from, to and rate; "
+         "give --matrix rates or --matrix list, or add a header");
+}
+
+Model read_list(const Sheet& sheet, const ListLayout& layout) {
+  StateNames states(sheet, layout);
+  std::vector<Transition> transitions;
+  const std::size_t width = layout.first_row > 0 ? std::max<std::size_t>(3, sheet.rows()[layout.first_row - 1].size) : 3;
+  for (std::size_t i = layout.first_row; i < sheet.rows().size(); ++i) {
+    const Row& row = sheet.rows()[i];
+    if (row.filled == 0) continue;
+    if (row.filled > width) {
+      refuse(sheet.place(row, width), "more cells than the list has columns; does a number have a decimal comma?");
+    }
+    const State from = states.number(sheet, row, layout.from);
+    const State to = states.number(sheet, row, layout.to);
+    if (row.size <= layout.rate) refuse(sheet.place(row, layout.rate), "the rate is missing; is the file truncated?");
+    if (sheet.cell(row, layout.rate).empty()) {
+      note(fmt::format("{}:{}: the empty rate is taken to be zero", sheet.file(), row.line));
+      continue;
+    }
+    const double rate = finite_number(sheet.numeral(row, layout.rate), sheet.place(row, layout.rate), "rate");
+    if (rate < 0) refuse(sheet.place(row, layout.rate), "the rate {} is negative", sheet.cell(row, layout.rate));
+    transitions.push_back({from, to, rate});
+  }
+  if (states.names.empty()) refuse({sheet.file()}, "the list has no transition; is the file truncated?");
+  order_numbered_states(states.names, transitions);
+  Model model = model_of(Chain(states.names.size(), std::move(transitions)), {});
+  model.state_names = std::move(states.names);
+  return model;
+}
+
+ModelFile read_table(std::string text, const std::string& file, const ReadOptions& options) {
+  const Sheet sheet(std::move(text), file, options.decimal);
+  const auto list = find_list(sheet, options);
+  return {list ? read_list(sheet, *list) : read_grid(sheet, options), ""};
+}
+
+}  // namespace stiffbench::core

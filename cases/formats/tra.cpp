@@ -1,0 +1,157 @@
+#include "cases/formats/companions.hpp"
+#include "cases/formats/readers.hpp"
+#include "cases/state_table.hpp"
+#include "support/limits.hpp"
+#include "support/numbers.hpp"
+#include "support/text.hpp"
+
+namespace stiffbench::core {
+namespace {
+
+struct Header {
+  /// Storm's dialect gives neither count.
+  std::optional<std::size_t> states;
+  std::optional<std::size_t> transitions;
+  std::size_t first = 0;
+};
+
+void refuse_other_models(std::string_view kind, const Place& place) {
+  if (kind == "dtmc" || kind == "idtmc") refuse(place, "this is a discrete-time model ({}); only CTMCs are supported", kind);
+  if (contains<std::string_view>({"mdp", "imdp", "pomdp", "ma", "ctmdp", "lts", "smg"}, kind)) {
+    refuse(place, "this is a nondeterministic model ({}); only CTMCs are supported", kind);
+  }
+}
+
+Header read_mrmc_header(Lines& lines) {
+  lines.word();
+  const std::size_t states = lines.count("states", limits::states);
+  if (!lines.next() || !equal_ignoring_case(lines.word(), "transitions")) {
+    refuse(lines.place(), "expected 'TRANSITIONS m' after 'STATES n'");
+  }
+  return {states, lines.count("transitions", limits::transitions), 1};
+}
+
+Header read_header(Lines& lines) {
+  while (lines.next()) {
+    for (const std::string_view comment : lines.comments()) {
+      const std::string text = lower_case(comment);
+      constexpr std::string_view prefix = "transitions (";
+      if (text.starts_with(prefix)) refuse_other_models(split(text.substr(prefix.size()), ')')[0], {lines.file(), 1});
+    }
+    const auto cells = split(lines.line(), ',');
+    if (cells.size() > 1 && parse_count(trim(cells[0])) && parse_count(trim(cells[1]))) lines.separate_also_by(',');
+    const auto words = lines.peek_words(4);
+    const std::string first = lower_case(words.at(0));
+    if (words.size() == 1) refuse_other_models(first, lines.place());
+    if (words.size() == 1 && first == "ctmc") return {};
+    const bool second_is_number = words.size() > 1 && parse_number(words[1]);
+    if (first == "states" && second_is_number) return read_mrmc_header(lines);
+    if (!parse_number(first) || (words.size() > 1 && !second_is_number)) continue;  // a title
+    if (words.size() == 3 && parse_count(words[2]) && first != "0") {
+      refuse(lines.place(), "a header of three counts marks a nondeterministic model; a CTMC's is 'states transitions'");
+    }
+    if (words.size() != 2) break;
+    const std::size_t states = lines.count("states", limits::states);
+    return {states, lines.count("transitions", limits::transitions)};
+  }
+  refuse(lines.place(), "expected a header: 'states transitions' (PRISM), 'ctmc' (Storm) or 'STATES n' (MRMC)");
+}
+
+std::vector<Transition> read_transitions(Lines& lines, const Header& header) {
+  const std::size_t states = header.states.value_or(limits::states);
+  if (states == 0) refuse(lines.place(), "a chain needs at least one state");
+  std::vector<Transition> transitions;
+  while (lines.next()) {
+    const State from = lines.state(lines.word(), states, header.first);
+    std::string_view word = lines.word();
+    if (word.find(':') != std::string_view::npos) {
+      for (; !word.empty(); word = lines.word()) {
+        const auto parts = split(word, ':');
+        if (parts.size() < 2) refuse(lines.place(word), "expected rate:state, found {}", in_quotes(word));
+        transitions.push_back({from, lines.state(parts[1], states, header.first), lines.rate(parts[0])});
+      }
+    } else {
+      const State to = lines.state(word, states, header.first);
+      transitions.push_back({from, to, lines.rate(lines.word())});
+      const std::string_view action = lines.word();
+      if (!action.empty() && (action.find_first_of("0123456789.+-") == 0)) {
+        refuse(lines.place(action), "a fourth number, as in a nondeterministic model; a CTMC's line is 'from to rate'");
+      }
+      lines.expect_line_end();
+    }
+    if (transitions.size() > header.transitions.value_or(limits::transitions)) {
+      refuse(lines.place(), "more than the {} transitions that the {} allows", header.transitions.value_or(limits::transitions),
+             header.transitions ? "header" : "limit");
+    }
+  }
+  if (transitions.size() < header.transitions.value_or(1)) {
+    refuse(lines.place(), "the file is truncated: it has {} transitions, and its header promises {}", transitions.size(),
+           header.transitions ? std::to_string(*header.transitions) : "some");
+  }
+  return transitions;
+}
+
+Regime build_regime(const std::vector<Transition>& transitions, const Companions& companions, const Numbering& numbering,
+                    const ReadOptions& options) {
+  const auto text_of = [&](const std::string& path) { return read_model_text(path, options, limits::file_bytes); };
+  std::vector<Rewards> rewards;
+  std::vector<std::size_t> on_transitions;
+  std::vector<Vector> earned;
+  for (const auto& [number, files] : companions.rewards) {
+    Rewards& structure = rewards.emplace_back();
+    if (!files.state.empty()) read_state_rewards(text_of(files.state), files.state, numbering, structure);
+    if (files.transition.empty()) continue;
+    Vector values = read_transition_rewards(text_of(files.transition), files.transition, numbering, transitions, structure);
+    if (values.empty()) continue;
+    on_transitions.push_back(rewards.size() - 1);
+    earned.push_back(std::move(values));
+  }
+  RegimeBuilder builder(std::move(rewards), on_transitions);
+  builder.reserve(transitions.size());
+  Vector own(earned.size());
+  for (std::size_t state = 0, next = 0; state < numbering.states; ++state) {
+    for (; next < transitions.size() && transitions[next].from == state; ++next) {
+      for (std::size_t i = 0; i < own.size(); ++i) own[i] = earned[i][next];
+      builder.add(transitions[next].to, transitions[next].rate, own);
+    }
+    builder.end_state();
+  }
+  return builder.finish();
+}
+
+/// The state whose variables are all at their least, where PRISM starts when there is no .lab file.
+StateSet lowest_state(const StateTable& table) {
+  StateSet states(table.size());
+  for (std::size_t state = 0; state < table.size(); ++state) {
+    const auto key = table.key(state);
+    states[state] = std::all_of(key.begin(), key.end(), [](std::uint64_t word) { return word == 0; });
+  }
+  return states;
+}
+
+}  // namespace
+
+ModelFile read_tra(std::string_view text, const std::string& file, const ReadOptions& options) {
+  Lines lines(text, file, "#");
+  const Header header = read_header(lines);
+  std::vector<Transition> transitions = read_transitions(lines, header);
+  sort_transitions(transitions);
+  Numbering numbering{header.states.value_or(0), header.first, header.states && header.first == 0};
+  for (const Transition& t : transitions) numbering.states = std::max<std::size_t>({numbering.states, t.from + 1, t.to + 1});
+
+  const Companions companions = find_companions(file);
+  ModelFile result{{}, lines.directive("initial")};
+  Model& model = result.model;
+  model.first_number = header.first;
+  model.regimes.push_back(build_regime(transitions, companions, numbering, options));
+  if (const std::string& path = companions.labels; !path.empty()) {
+    model.labels = read_labels(read_model_text(path, options, limits::file_bytes), path, numbering);
+  }
+  if (const std::string& path = companions.states; !path.empty()) {
+    model.table = read_states(read_model_text(path, options, limits::file_bytes), path, numbering);
+    if (find_named(model.labels, "init") == nullptr) model.labels.push_back({"init", lowest_state(*model.table)});
+  }
+  return result;
+}
+
+}  // namespace stiffbench::core

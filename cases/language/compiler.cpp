@@ -1,0 +1,196 @@
+#include "cases/language/compiler.hpp"
+
+#include <cmath>
+
+#include "support/limits.hpp"
+#include "support/text.hpp"
+
+namespace stiffbench::core {
+namespace {
+
+using Code = Compiler::Code;
+using Kind = Expression::Kind;
+
+/// Each level of parentheses holds at most this many levels of operators.
+constexpr std::size_t deepest_tree = 4 * limits::expression_depth;
+
+std::string_view type_name(Type type) {
+  if (type == Type::boolean) return "a boolean";
+  return type == Type::integer ? "an integer" : "a real number";
+}
+
+void require(Type found, Type wanted, std::string_view what, const Place& place) {
+  if (found == wanted || (found == Type::integer && wanted == Type::real)) return;
+  refuse(place, "{} must be {}, but is {}", what, wanted == Type::real ? "a number" : type_name(wanted),
+         type_name(found));
+}
+
+struct Typed {
+  Type type;
+  const Place& place;
+};
+
+Type result_type(Operator operation, const Typed& left, const Typed& right) {
+  const auto operands = [&](Type wanted, Type result) {
+    require(left.type, wanted, "this operand", left.place);
+    require(right.type, wanted, "this operand", right.place);
+    return result;
+  };
+  switch (operation) {
+    case Operator::both:
+    case Operator::either:
+    case Operator::equivalent:
+    case Operator::implies:
+    case Operator::invert: return operands(Type::boolean, Type::boolean);
+    case Operator::equal:
+    case Operator::unequal: return operands(left.type == Type::boolean ? Type::boolean : Type::real, Type::boolean);
+    case Operator::less:
+    case Operator::at_most:
+    case Operator::greater:
+    case Operator::at_least: return operands(Type::real, Type::boolean);
+    case Operator::divide:
+    case Operator::logarithm: return operands(Type::real, Type::real);
+    case Operator::floor:
+    case Operator::ceiling:
+    case Operator::round: return operands(Type::real, Type::integer);
+    case Operator::modulo: return operands(Type::integer, Type::integer);
+    default: return operands(Type::real, std::max(left.type, right.type));
+  }
+}
+
+}  // namespace
+
+void Compiler::add_variable(const std::string& name, Type type, const Place& place) {
+  if (slots_.contains(name) || definitions_.entries.contains(name)) {
+    refuse(place, "the name {} is already in use", in_quotes(name));
+  }
+  slots_[name] = {program_.slot(slot_count_++, place), type, true, {}};
+}
+
+void Compiler::add_parameter(const std::string& name, Type type) {
+  const auto slot = slots_.try_emplace(name).first;
+  slot->second = {program_.slot(slot_count_++, {}), type, false, slot->first};
+}
+
+Code Compiler::compile(const Expression& expression, Type wanted, std::string_view what, const Renaming* renaming) {
+  const Code code = translate(expression, renaming);
+  require(code.type, wanted, what, expression.place);
+  return code;
+}
+
+double Compiler::constant(const Expression& expression, Type wanted, std::string_view what,
+                          const Renaming* renaming) {
+  const Code code = compile(expression, wanted, what, renaming);
+  if (code.reads_state) refuse(expression.place, "{} must be constant, but depends on a variable", what);
+  if (!code.parameter.empty()) {
+    refuse(expression.place, "{} depends on {}, so varying that would change the state space", what,
+           in_quotes(code.parameter));
+  }
+  const double value = program_.evaluate(code.id, nullptr);
+  if (!std::isfinite(value)) refuse(expression.place, "{} is not finite", what);
+  if (wanted == Type::integer && value != std::floor(value)) refuse(expression.place, "{} is not a whole number", what);
+  return value;
+}
+
+Code Compiler::translate(const Expression& expression, const Renaming* renaming) {
+  if (++depth_ > deepest_tree || program_.size() > limits::expression_nodes) {
+    refuse(expression.place, "with formulas expanded, the expression exceeds the limits on depth and size");
+  }
+  Code code;
+  if (expression.kind == Kind::literal) {
+    code = {program_.constant(expression.value, expression.place), expression.type, false, {}};
+  } else if (expression.kind == Kind::name) {
+    code = resolve(expression, renaming);
+  } else if (expression.kind == Kind::label) {
+    code = resolve_label(expression);
+  } else {
+    std::vector<Code> operands;
+    operands.reserve(expression.operands.size());
+    for (const Expression& operand : expression.operands) operands.push_back(translate(operand, renaming));
+    code = combine(expression, operands);
+  }
+  --depth_;
+  return code;
+}
+
+Code Compiler::combine(const Expression& expression, const std::vector<Code>& operands) {
+  const auto typed = [&](std::size_t i) { return Typed{operands[i].type, expression.operands[i].place}; };
+  Code code;
+  for (const Code& operand : operands) {
+    code.reads_state = code.reads_state || operand.reads_state;
+    if (!operand.parameter.empty()) code.parameter = operand.parameter;
+    code.depth = std::max(code.depth, operand.depth + 1);
+    code.nodes += operand.nodes;
+  }
+  if (code.depth > deepest_tree || code.nodes > limits::expression_nodes) {
+    refuse(expression.place, "with formulas expanded, the expression exceeds the limits on depth and size");
+  }
+  if (expression.kind == Kind::unary) {
+    code.type = result_type(expression.operators[0], typed(0), typed(0));
+    code.id = program_.unary(expression.operators[0], operands[0].id, expression.place);
+  } else if (expression.kind == Kind::choice) {
+    require(operands[0].type, Type::boolean, "the condition", expression.operands[0].place);
+    result_type(Operator::equal, typed(1), typed(2));
+    code.type = std::max(operands[1].type, operands[2].type);
+    code.id = program_.choice(operands[0].id, operands[1].id, operands[2].id, expression.place);
+  } else {
+    std::vector<Program::Step> steps{{Operator::none, operands[0].id}};
+    code.type = operands[0].type;
+    for (std::size_t i = 1; i < operands.size(); ++i) {
+      code.type = result_type(expression.operators[i - 1], {code.type, expression.place}, typed(i));
+      steps.push_back({expression.operators[i - 1], operands[i].id});
+    }
+    code.id = program_.fold(steps, expression.place);
+  }
+  if (code.reads_state || !code.parameter.empty()) return code;
+  return {program_.constant(program_.evaluate(code.id, nullptr), expression.place), code.type, false, {}};
+}
+
+Code Compiler::resolve(const Expression& expression, const Renaming* renaming) {
+  const bool renamed = renaming != nullptr && renaming->contains(expression.name);
+  const std::string& name = renamed ? renaming->at(expression.name) : expression.name;
+  if (const auto slot = slots_.find(name); slot != slots_.end()) return slot->second;
+  const auto found = definitions_.entries.find(name);
+  if (found == definitions_.entries.end()) refuse_unknown(name, expression.place);
+  const Definitions::Entry& entry = found->second;
+  if (!entry.value) refuse(expression.place, "the constant {0} has no value; give it one with --const {0}=...", name);
+  // As in PRISM, a formula is expanded before its module is renamed, and a constant is not.
+  if (!entry.type) return expand(name, *entry.value, renamed ? nullptr : renaming);
+  Code code = expand(name, *entry.value, nullptr);
+  require(code.type, *entry.type, "the constant " + name, entry.value->place);
+  if (code.reads_state) refuse(entry.value->place, "the constant {} depends on a variable", name);
+  code.type = *entry.type;
+  return code;
+}
+
+Code Compiler::resolve_label(const Expression& label) {
+  if (!bind_label_) refuse(label.place, "a label can be named only in a property");
+  const std::string key = '"' + label.name;
+  if (const auto own = definitions_.labels.find(label.name); own != definitions_.labels.end()) {
+    const Code code = expand(key, own->second, nullptr);
+    require(code.type, Type::boolean, "a label", own->second.place);
+    return code;
+  }
+  if (!slots_.contains(key)) {
+    bind_label_(label, slot_count_);
+    add_variable(key, Type::boolean, label.place);
+  }
+  return slots_.at(key);
+}
+
+Code Compiler::expand(const std::string& name, const Expression& body, const Renaming* renaming) {
+  if (const auto known = expanded_.find({name, renaming}); known != expanded_.end()) return known->second;
+  if (!expanding_.insert(name).second) refuse(body.place, "{} is defined in terms of itself", in_quotes(name));
+  const Code code = translate(body, renaming);
+  expanding_.erase(name);
+  return expanded_[{name, renaming}] = code;
+}
+
+void Compiler::refuse_unknown(const std::string& name, const Place& place) const {
+  std::vector<std::string> known;
+  for (const auto& entry : slots_) known.push_back(entry.first);
+  for (const auto& entry : definitions_.entries) known.push_back(entry.first);
+  refuse(place, "unknown name {}{}", in_quotes(name), suggestion(name, known));
+}
+
+}  // namespace stiffbench::core

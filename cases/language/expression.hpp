@@ -1,0 +1,79 @@
+#pragma once
+
+#include <cstdint>
+#include <string>
+#include <vector>
+
+#include "support/errors.hpp"
+
+namespace stiffbench::core {
+
+class Tokens;
+
+enum class Type : std::uint8_t { boolean, integer, real };
+
+enum class Operator : std::uint8_t {
+  none,
+  add,
+  subtract,
+  multiply,
+  divide,
+  power,
+  less,
+  at_most,
+  greater,
+  at_least,
+  equal,
+  unequal,
+  both,
+  either,
+  equivalent,
+  implies,
+  minimum,
+  maximum,
+  modulo,
+  logarithm,
+  negate,
+  invert,
+  floor,
+  ceiling,
+  round,
+};
+
+/// An expression of the PRISM language, as written.
+struct Expression {
+  enum class Kind : std::uint8_t {
+    literal,
+    name,
+    label,
+    unary,
+    /// Operands combined from the left. A sum of thousands of terms is thus wide, and not deep.
+    fold,
+    /// Condition, then, else.
+    choice,
+  };
+
+  Kind kind = Kind::literal;
+  Type type = Type::integer;
+  Place place;
+  double value = 0;
+  std::string name;
+  std::vector<Expression> operands;
+  /// One for a unary expression; one between each two operands of a fold.
+  std::vector<Operator> operators;
+};
+
+Expression literal(double value, Type type, const Place& place);
+
+Expression parse_expression(Tokens& tokens);
+
+/// A time bound: sums and products only, where a name before "(" is a call only if it names a function.
+Expression parse_arithmetic(Tokens& tokens);
+
+/// One factor of a product.
+Expression parse_factor(Tokens& tokens);
+
+/// All of `text`.
+Expression parse_expression(std::string_view text, const Place& origin);
+
+}  // namespace stiffbench::core

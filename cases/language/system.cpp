@@ -1,0 +1,236 @@
+#include "cases/language/system.hpp"
+
+#include <cmath>
+
+#include "support/limits.hpp"
+#include "support/text.hpp"
+
+namespace stiffbench::core {
+namespace {
+
+/// A module's text, and the names under which this copy of it runs.
+struct Instance {
+  const Source::Module* text;
+  const Renaming* renaming;
+  Place place;
+
+  const std::string& renamed(const std::string& name) const {
+    return renaming != nullptr && renaming->contains(name) ? renaming->at(name) : name;
+  }
+};
+
+Type type_of(const Variable& variable) { return variable.boolean ? Type::boolean : Type::integer; }
+
+class Composer {
+ public:
+  Composer(const Source& source, const OpenConstants& open)
+      : source_(source), open_(open), compiler_(source.definitions, system_.program) {
+    system_.file = source.file;
+    globals_.variables = source.globals;
+    instances_.push_back({&globals_, nullptr, {}});
+    for (const Source::Module& module : source.modules) instances_.push_back(instance_of(module));
+  }
+
+  System compose(const std::vector<std::vector<Source::Command>>& remaps) {
+    declare_variables();
+    for (const std::string& name : open_.names) {
+      compiler_.add_parameter(name, *source_.definitions.constant(name, {source_.file}).type);
+    }
+    bound_variables();
+    if (source_.initial_states) enumerate_initial_states();
+    system_.actions.push_back({"", {{}}});
+    for (std::size_t module = 1; module < instances_.size(); ++module) add_commands(module);
+    for (const auto& label : source_.labels) add_label(label);
+    for (const auto& structure : source_.rewards) add_rewards(structure);
+    for (const auto& rules : remaps) {
+      auto& compiled = system_.remaps.emplace_back();
+      for (const Source::Command& rule : rules) compiled.push_back(compile_command(rule, std::nullopt));
+    }
+    return std::move(system_);
+  }
+
+ private:
+  Instance instance_of(const Source::Module& module) const {
+    if (module.base.empty()) return {&module, nullptr, module.place};
+    const Source::Module* base = find_named(source_.modules, module.base);
+    if (base == nullptr) {
+      refuse(module.place, "there is no module {} to copy{}", in_quotes(module.base),
+             suggestion(module.base, names_of(source_.modules)));
+    }
+    if (!base->base.empty()) refuse(module.place, "copying {}, itself a copy, is not supported", in_quotes(base->name));
+    for (const auto& entry : module.renaming) {
+      const auto defined = source_.definitions.entries.find(entry.first);
+      if (defined != source_.definitions.entries.end() && !defined->second.type) {
+        refuse(module.place, "renaming the formula {} is not supported; rename what it reads", in_quotes(entry.first));
+      }
+    }
+    return {base, &module.renaming, module.place};
+  }
+
+  void declare_variables() {
+    for (std::size_t module = 0; module < instances_.size(); ++module) {
+      const Instance& instance = instances_[module];
+      for (const Source::Declaration& declared : instance.text->variables) {
+        const Variable variable{instance.renamed(declared.name), !declared.low, 0, 1, module};
+        compiler_.add_variable(variable.name, type_of(variable),
+                               instance.renaming == nullptr ? declared.place : instance.place);
+        variable_index_[variable.name] = system_.variables.size();
+        system_.variables.push_back(variable);
+      }
+    }
+  }
+
+  std::int64_t bound(const Expression& expression, const Instance& instance) {
+    const double value = compiler_.constant(expression, Type::integer, "a variable's bound", instance.renaming);
+    if (std::abs(value) > 0x1p52) refuse(expression.place, "the bound {} is too large", value);
+    return static_cast<std::int64_t>(value);
+  }
+
+  void bound_variables() {
+    Vector& initial = system_.initial_states.emplace_back();
+    for (const Instance& instance : instances_) {
+      for (const Source::Declaration& declared : instance.text->variables) {
+        Variable& variable = system_.variables[initial.size()];
+        if (declared.low) {
+          variable.low = bound(*declared.low, instance);
+          variable.high = bound(*declared.high, instance);
+        }
+        if (variable.low > variable.high) {
+          refuse(declared.place, "the range [{}..{}] of {} is empty", variable.low, variable.high, variable.name);
+        }
+        initial.push_back(initial_value(declared, variable, instance));
+      }
+    }
+  }
+
+  double initial_value(const Source::Declaration& declared, const Variable& variable, const Instance& instance) {
+    if (!declared.initial) return static_cast<double>(variable.low);
+    const Place& place = declared.initial->place;
+    if (source_.initial_states) refuse(place, "a variable cannot have 'init' beside an init ... endinit block");
+    const double value = compiler_.constant(*declared.initial, type_of(variable), "an initial value", instance.renaming);
+    if (value < static_cast<double>(variable.low) || value > static_cast<double>(variable.high)) {
+      refuse(place, "the initial value {} of {} is outside its range [{}..{}]", value, variable.name, variable.low,
+             variable.high);
+    }
+    return value;
+  }
+
+  void enumerate_initial_states() {
+    const Expression& condition = *source_.initial_states;
+    const Program::Id holds = fixed(condition, "the init ... endinit block");
+    double combinations = 1;
+    for (const Variable& variable : system_.variables) combinations *= static_cast<double>(variable.high - variable.low + 1);
+    if (combinations > limits::states) {
+      refuse(condition.place, "init ... endinit is not supported over more than {} combinations of values; "
+             "give each variable its 'init'", limits::states);
+    }
+    constexpr std::size_t most_initial_states = 100'000;
+    Vector values = std::exchange(system_.initial_states, {}).front();
+    for (auto left = static_cast<std::size_t>(combinations); left > 0; --left) {
+      if (system_.program.evaluate(holds, values.data()) != 0) system_.initial_states.push_back(values);
+      if (system_.initial_states.size() > most_initial_states) refuse(condition.place, "too many initial states");
+      for (std::size_t i = 0; i < values.size() && ++values[i] > static_cast<double>(system_.variables[i].high); ++i) {
+        values[i] = static_cast<double>(system_.variables[i].low);
+      }
+    }
+    if (system_.initial_states.empty()) refuse(condition.place, "no state satisfies the init ... endinit block");
+  }
+
+  /// A condition that must hold the same states whatever the open constants are.
+  Program::Id fixed(const Expression& condition, std::string_view what) {
+    const auto code = compiler_.compile(condition, Type::boolean, what);
+    if (!code.parameter.empty()) {
+      refuse(condition.place, "{} depends on {}, which therefore cannot vary", what, in_quotes(code.parameter));
+    }
+    return code.id;
+  }
+
+  Program::Id shaping(const Expression& expression, Type type, std::string_view what, const Renaming* renaming) {
+    const auto code = compiler_.compile(expression, type, what, renaming);
+    if (!open_.may_shape && !code.parameter.empty()) {
+      refuse(expression.place, "{} depends on {}, so varying that would change the state space", what,
+             in_quotes(code.parameter));
+    }
+    return code.id;
+  }
+
+  /// A remap belongs to no module and may set any variable.
+  System::Command compile_command(const Source::Command& command, std::optional<std::size_t> module) {
+    const Instance& instance = instances_[module.value_or(0)];
+    System::Command result{shaping(command.guard, Type::boolean, "a guard", instance.renaming), {}};
+    for (const Source::Update& update : command.updates) {
+      const auto rate = compiler_.compile(update.rate, Type::real, "a rate", instance.renaming);
+      result.updates.push_back({rate.id, !rate.parameter.empty(), {}, update.rate.place});
+      auto& assignments = result.updates.back().assignments;
+      for (const Source::Assignment& assignment : update.assignments) {
+        const std::size_t index = assigned_variable(instance.renamed(assignment.variable), assignment.place);
+        const Variable& variable = system_.variables[index];
+        if (module && variable.module != *module && (variable.module != 0 || !command.action.empty())) {
+          refuse(assignment.place, "{} cannot be updated here: {}", variable.name,
+                 variable.module == 0 ? "it is global and the command has an action" : "another module owns it");
+        }
+        if (std::any_of(assignments.begin(), assignments.end(), [&](auto& made) { return made.variable == index; })) {
+          refuse(assignment.place, "{} is updated twice", variable.name);
+        }
+        const std::string what = "the new value of " + variable.name;
+        assignments.push_back(
+            {index, shaping(assignment.value, type_of(variable), what, instance.renaming), assignment.place});
+      }
+    }
+    return result;
+  }
+
+  std::size_t assigned_variable(const std::string& name, const Place& place) const {
+    const auto found = variable_index_.find(name);
+    if (found != variable_index_.end()) return found->second;
+    refuse(place, "{} is not a variable{}", in_quotes(name), suggestion(name, names_of(system_.variables)));
+  }
+
+  void add_commands(std::size_t module) {
+    std::set<std::size_t> joined{0};
+    for (const Source::Command& command : instances_[module].text->commands) {
+      const std::string& name = instances_[module].renamed(command.action);
+      const auto [entry, added] = action_index_.try_emplace(name, system_.actions.size());
+      if (added) system_.actions.push_back({name, {}});
+      auto& parties = system_.actions[entry->second].parties;
+      if (joined.insert(entry->second).second) parties.emplace_back();
+      parties.back().push_back(compile_command(command, module));
+    }
+  }
+
+  void add_label(const Source::NamedExpression& label) {
+    system_.labels.push_back({label.name, fixed(label.value, "a label")});
+  }
+
+  void add_rewards(const Source::RewardStructure& structure) {
+    system_.rewards.push_back({structure.name, {}});
+    for (const Source::RewardItem& item : structure.items) {
+      if (item.action && !action_index_.contains(*item.action)) {
+        refuse(item.guard.place, "no command has the action {}{}", in_quotes(*item.action),
+               suggestion(*item.action, names_of(system_.actions)));
+      }
+      system_.rewards.back().items.push_back({item.action ? std::optional(action_index_.at(*item.action)) : std::nullopt,
+                                              compiler_.compile(item.guard, Type::boolean, "a reward's guard").id,
+                                              compiler_.compile(item.value, Type::real, "a reward").id,
+                                              item.value.place});
+    }
+  }
+
+  const Source& source_;
+  const OpenConstants& open_;
+  System system_;
+  Compiler compiler_;
+  Source::Module globals_;
+  std::vector<Instance> instances_;
+  std::map<std::string, std::size_t> variable_index_;
+  std::map<std::string, std::size_t> action_index_{{"", 0}};
+};
+
+}  // namespace
+
+System compile_system(const Source& source, const OpenConstants& open,
+                      const std::vector<std::vector<Source::Command>>& remaps) {
+  return Composer(source, open).compose(remaps);
+}
+
+}  // namespace stiffbench::core

@@ -1,0 +1,76 @@
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include "cases/language/source.hpp"
+#include "cases/state_table.hpp"
+
+namespace stiffbench::core {
+
+/// A model's modules compiled and composed. Slots hold the variables first, then the parameters.
+struct System {
+  struct Assignment {
+    std::size_t variable;
+    Program::Id value;
+    Place place;
+  };
+
+  struct Update {
+    Program::Id rate;
+    bool rate_reads_parameter;
+    std::vector<Assignment> assignments;
+    Place place;
+  };
+
+  struct Command {
+    Program::Id guard;
+    std::vector<Update> updates;
+  };
+
+  /// A transition takes one enabled update from each party. The unnamed action has one party: all its commands.
+  struct Action {
+    std::string name;
+    std::vector<std::vector<Command>> parties;
+  };
+
+  struct RewardItem {
+    /// Absent for a state reward.
+    std::optional<std::size_t> action;
+    Program::Id guard;
+    Program::Id value;
+    Place place;
+  };
+
+  struct RewardStructure {
+    std::string name;
+    std::vector<RewardItem> items;
+  };
+
+  struct Label {
+    std::string name;
+    Program::Id holds;
+  };
+
+  std::string file;
+  Program program;
+  std::vector<Variable> variables;
+  /// The variables' values in each initial state.
+  std::vector<Vector> initial_states;
+  std::vector<Action> actions;
+  std::vector<RewardStructure> rewards;
+  std::vector<Label> labels;
+  std::vector<std::vector<Command>> remaps;
+};
+
+/// Constants whose values are left open.
+struct OpenConstants {
+  std::vector<std::string> names;
+  /// Whether they may appear in guards and updates, and so decide which states exist.
+  bool may_shape = false;
+};
+
+System compile_system(const Source& source, const OpenConstants& open = {},
+                      const std::vector<std::vector<Source::Command>>& remaps = {});
+
+}  // namespace stiffbench::core

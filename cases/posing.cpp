@@ -1,0 +1,301 @@
+#include <cmath>
+#include <map>
+#include <numeric>
+#include <tuple>
+
+#include "cases/conditions.hpp"
+#include "cases/graph.hpp"
+#include "cases/language/compiler.hpp"
+#include "cases/language/property.hpp"
+#include "cases/problem.hpp"
+#include "support/limits.hpp"
+#include "support/numbers.hpp"
+#include "support/text.hpp"
+
+namespace stiffbench::core {
+namespace {
+
+using Kind = Property::Kind;
+
+StateSet complement_of(StateSet states) {
+  states.flip();
+  return states;
+}
+
+Vector indicator(const StateSet& states) { return {states.begin(), states.end()}; }
+
+Vector sorted_distinct(Vector times) {
+  std::sort(times.begin(), times.end());
+  times.erase(std::unique(times.begin(), times.end()), times.end());
+  return times;
+}
+
+/// Evaluates a property's time bounds and scalings, in which T runs over the times unless it has a value.
+class Bounds {
+ public:
+  explicit Bounds(const Model& model) : compiler_(model.definitions ? *model.definitions : none_, program_) {
+    const auto& entries = (model.definitions ? *model.definitions : none_).entries;
+    const auto own = entries.find("T");
+    if (own == entries.end() || !own->second.value) compiler_.add_parameter("T", Type::real);
+  }
+
+  /// One value for each time, or just one when T does not occur.
+  Vector values(const Expression& expression, const Vector& times) {
+    const Compiler::Code code = compiler_.compile(expression, Type::real, "a time or factor");
+    if (code.parameter.empty()) return {program_.evaluate(code.id, nullptr)};
+    if (times.empty()) refuse(expression.place, "T has no values; give them with --time");
+    uses_time = true;
+    Vector values;
+    for (const double& time : times) values.push_back(program_.evaluate(code.id, &time));
+    return values;
+  }
+
+  bool uses_time = false;
+
+ private:
+  Definitions none_;
+  Program program_;
+  Compiler compiler_;
+};
+
+double at(const Vector& values, std::size_t i) { return values[values.size() == 1 ? 0 : i]; }
+
+class Poser {
+ public:
+  Poser(std::shared_ptr<const Model> model, const Wanted& wanted) : model_(*model) {
+    problem_.model = std::move(model);
+    problem_.times = wanted.times;
+    if (!wanted.states && !wanted.sojourn) return;
+    if (wanted.times.empty()) refuse({model_.file}, "there are no times; give them with --time");
+    Task& task = problem_.tasks[task_for({}, 0, wanted.times)];
+    task.states = wanted.states;
+    task.sojourn = wanted.sojourn;
+  }
+
+  void add(const Property& property) {
+    if (find_named(problem_.measures, property.name) != nullptr) {
+      if (property.name == property.text) return;
+      refuse(property.place, "two measures are named {}", in_quotes(property.name));
+    }
+    Bounds bounds(model_);
+    const Vector to = property.to ? bounds.values(*property.to, problem_.times) : Vector{};
+    const Vector from = property.from ? bounds.values(*property.from, problem_.times) : Vector{0};
+    const Vector factors = product(property.factors, bounds);
+    const Vector divisors = product(property.divisors, bounds);
+    check_times(to, property.place);
+    check_times(from, property.place);
+    Measure measure{property.name, property.text, bounds.uses_time, {}, std::nullopt};
+    for (std::size_t i = 0; i < (bounds.uses_time ? problem_.times.size() : 1); ++i) {
+      if (!std::isfinite(at(factors, i) / at(divisors, i))) {
+        refuse(property.place, "the measure is divided by zero or scaled by no finite number{}",
+               bounds.uses_time ? " at T=" + shortest(problem_.times[i]) : "");
+      }
+      measure.readings.push_back({0, 0, 0, at(factors, i), at(divisors, i)});
+    }
+    if (property.to) {
+      add_transient(property, from, to, measure.readings);
+    } else {
+      if (bounds.uses_time) refuse(property.place, "a value without a time bound cannot be scaled by T");
+      measure.long_run = long_run(property);
+    }
+    problem_.measures.push_back(std::move(measure));
+  }
+
+  Problem finish() { return std::move(problem_); }
+
+ private:
+  Vector product(const std::vector<Expression>& expressions, Bounds& bounds) const {
+    Vector result{1};
+    for (const Expression& expression : expressions) {
+      const Vector values = bounds.values(expression, problem_.times);
+      result.resize(std::max(result.size(), values.size()), result[0]);
+      for (std::size_t i = 0; i < result.size(); ++i) result[i] *= at(values, i);
+    }
+    return result;
+  }
+
+  std::size_t reward_index(const Property& property) const {
+    const auto& rewards = model_.regimes[0].rewards;
+    if (rewards.empty()) refuse(property.place, "the model has no reward structure");
+    if (!property.reward) return 0;
+    if (property.reward->kind == Expression::Kind::label) {
+      if (const Rewards* named = find_named(rewards, property.reward->name)) return static_cast<std::size_t>(named - rewards.data());
+      refuse(property.reward->place, "the model has no reward structure \"{}\"{}", property.reward->name,
+             suggestion(property.reward->name, names_of(rewards)));
+    }
+    const double number = Bounds(model_).values(*property.reward, {})[0];
+    if (!(number >= 1 && number <= static_cast<double>(rewards.size())) || number != std::floor(number)) {
+      refuse(property.reward->place, "reward structures are numbered from 1 to {}", rewards.size());
+    }
+    return static_cast<std::size_t>(number) - 1;
+  }
+
+  /// The states where a path's fate is settled, and those of them or of the rest that the property counts.
+  struct Outcome {
+    StateSet settled;
+    StateSet counted;
+  };
+
+  Outcome outcome_of(const Property& property) const {
+    const StateSet target = states_where(model_, *property.target);
+    Outcome outcome{property.kind == Kind::stay ? complement_of(target) : target,
+                    property.complement ? complement_of(target) : target};
+    if (!property.holding) return outcome;
+    const StateSet holding = states_where(model_, *property.holding);
+    for (std::size_t i = 0; i < holding.size(); ++i) outcome.settled[i] = outcome.settled[i] || !holding[i];
+    return outcome;
+  }
+
+  void add_transient(const Property& property, const Vector& from, const Vector& to, std::vector<Measure::Reading>& readings) {
+    const Outcome outcome = property.target ? outcome_of(property) : Outcome{};
+    // Readings that start to absorb at the same time share a task; infinity stands for never.
+    std::map<double, std::vector<std::size_t>> by_start;
+    for (std::size_t i = 0; i < readings.size(); ++i) {
+      const double start = property.at_instant ? at(to, i) : at(from, i);
+      if (start > at(to, i)) refuse(property.place, "the interval [{},{}] is empty", start, at(to, i));
+      if (property.holding && start > 0) refuse(property.place, "U with a lower time bound is not supported");
+      by_start[!property.target || start == at(to, i) ? infinity : start].push_back(i);
+    }
+    for (const auto& [start, members] : by_start) {
+      Vector times;
+      for (const std::size_t i : members) times.push_back(at(to, i));
+      const std::size_t index = start == infinity ? task_for({}, 0, times) : task_for(outcome.settled, start, times);
+      Task& task = problem_.tasks[index];
+      Observable observable{property.kind == Kind::accumulated_reward, {}};
+      for (std::size_t chain = 0; chain < task.process.chains.size(); ++chain) {
+        observable.weights.push_back(property.target ? indicator(outcome.counted) : reward_weights(property, chain));
+      }
+      task.observables.push_back(std::move(observable));
+      for (const std::size_t i : members) {
+        readings[i] = {index, task.observables.size() - 1, task.index_of(at(to, i)), readings[i].factor, readings[i].divisor};
+      }
+    }
+  }
+
+  Vector reward_weights(const Property& property, std::size_t regime) const {
+    const std::size_t index = reward_index(property);
+    if (property.kind == Kind::instant_reward) return model_.regimes[regime].rewards[index].state;
+    Vector weights = model_.regimes[regime].earning_rates(index);
+    if (!std::all_of(weights.begin(), weights.end(), [](double weight) { return std::isfinite(weight); })) {
+      refuse(property.place, "the rate at which this reward is earned overflows a binary64 number");
+    }
+    return weights;
+  }
+
+  std::size_t task_for(const StateSet& absorbing, double from, const Vector& given_times) {
+    const Vector times = sorted_distinct(given_times);
+    const auto [entry, added] = task_index_.try_emplace({absorbing, from, times}, problem_.tasks.size());
+    if (!added) return entry->second;
+    values_held_ += model_.size() * times.size();
+    if (values_held_ > limits::states_times_points) {
+      refuse({model_.file}, "{} states at {} times exceed the limit of {} values", model_.size(), times.size(),
+             limits::states_times_points);
+    }
+    Task& task = problem_.tasks.emplace_back();
+    task.times = times;
+    task.process = process_until(times.back());
+    if (!absorbing.empty()) absorb_from(task.process, absorbing, from);
+    return entry->second;
+  }
+
+  Process process_until(double end) const {
+    if (model_.stages_end && end > *model_.stages_end) {
+      refuse({model_.file}, "the phases change more often than the limit of {} before time {}", limits::phase_changes, end);
+    }
+    Process process{model_.initial, {}, model_.remaps, {}};
+    for (const Regime& regime : model_.regimes) {
+      if (!std::isfinite(4 * regime.chain->largest_exit_rate() * end)) {
+        refuse({model_.file}, "the largest exit rate times the time {} overflows a binary64 number", end);
+      }
+      process.chains.push_back(regime.chain);
+    }
+    for (const Stage& stage : model_.stages) {
+      if (!process.stages.empty() && stage.start >= end) break;
+      process.stages.push_back(stage);
+    }
+    return process;
+  }
+
+  /// From time `from` on, neither transitions nor remaps leave the absorbing states.
+  static void absorb_from(Process& process, const StateSet& absorbing, double from) {
+    auto first = process.stages.begin();
+    if (from > 0) {
+      first = std::find_if(first, process.stages.end(), [&](const Stage& stage) { return stage.start >= from; });
+      first = process.stages.insert(first, {from, (first - 1)->regime, std::nullopt});
+    }
+    const std::size_t chains = process.chains.size();
+    const std::size_t remaps = process.remaps.size();
+    for (std::size_t i = 0; i < chains; ++i) {
+      process.chains.push_back(std::make_shared<const Chain>(process.chains[i]->with_absorbing(absorbing)));
+    }
+    for (std::size_t i = 0; i < remaps; ++i) {
+      std::vector<State> remap = process.remaps[i];
+      for (State state = 0; state < remap.size(); ++state) remap[state] = absorbing[state] ? state : remap[state];
+      process.remaps.push_back(std::move(remap));
+    }
+    for (; first != process.stages.end(); ++first) {
+      first->regime += chains;
+      if (first->remap) *first->remap += remaps;
+    }
+  }
+
+  LongRun long_run(const Property& property) const {
+    if (model_.stages.size() > 1) refuse(property.place, "a question without a time bound is not supported in a case with phases");
+    LongRun question{LongRun::Kind::steady, model_.regimes[0].chain, model_.initial, StateSet(model_.size()), {}};
+    const Outcome outcome = property.target ? outcome_of(property) : Outcome{};
+    const bool of_reward = property.kind == Kind::long_run_reward || property.kind == Kind::reward_until;
+    question.weights = of_reward ? reward_weights(property, 0) : indicator(outcome.counted);
+    if (property.kind == Kind::long_run || property.kind == Kind::long_run_reward) {
+      question.stop = complement_of(reachable(question.chain->rows(), nonzero_states(model_.initial)));
+      return question;
+    }
+    const Chain stopped = question.chain->with_absorbing(outcome.settled);
+    const StateSet visited = reachable(stopped.rows(), nonzero_states(model_.initial));
+    const StateSet may_settle = reachable(stopped.incoming(), outcome.settled);
+    question.kind = of_reward ? LongRun::Kind::accumulated : LongRun::Kind::absorbed;
+    for (std::size_t i = 0; i < model_.size(); ++i) {
+      question.stop[i] = outcome.settled[i] || !visited[i] || !may_settle[i];
+      if (of_reward && visited[i] && !may_settle[i]) question.kind = LongRun::Kind::infinite;
+    }
+    return question;
+  }
+
+  const Model& model_;
+  Problem problem_;
+  std::map<std::tuple<StateSet, double, Vector>, std::size_t> task_index_;
+  std::size_t values_held_ = 0;
+};
+
+}  // namespace
+
+Problem pose(std::shared_ptr<const Model> model, const Wanted& wanted, const std::vector<Property>& properties) {
+  check_times(wanted.times, {});
+  Poser poser(std::move(model), wanted);
+  for (const Property& property : properties) poser.add(property);
+  return poser.finish();
+}
+
+Problem pose(Chain chain, Vector initial, const Wanted& wanted) {
+  return pose(std::make_shared<const Model>(model_of(std::move(chain), std::move(initial))), wanted, {});
+}
+
+std::vector<Property> default_properties(const Model& model) {
+  std::vector<Property> properties;
+  const auto add = [&](const std::string& text) -> Property& {
+    return properties.emplace_back(parse_property(text, {model.file}));
+  };
+  for (const Label& label : model.labels) {
+    const bool nameable = label.name.find('"') == std::string::npos && find_named(properties, label.name) == nullptr;
+    if (nameable && label.name != "init" && label.name != "deadlock") add(fmt::format("P=? [ F=T \"{}\" ]", label.name)).name = label.name;
+  }
+  const auto& rewards = model.regimes[0].rewards;
+  for (std::size_t i = 0; i < rewards.size(); ++i) {
+    const bool nameable = !rewards[i].name.empty() && rewards[i].name.find('"') == std::string::npos;
+    const std::string which = nameable ? '"' + rewards[i].name + '"' : std::to_string(i + 1);
+    if (contains(nonzero_states(rewards[i].state), true)) add(fmt::format("R{{{}}}=? [ I=T ]", which));
+    add(fmt::format("R{{{}}}=? [ C<=T ]", which));
+  }
+  return properties;
+}
+
+}  // namespace stiffbench::core

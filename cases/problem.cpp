@@ -1,0 +1,68 @@
+#include "cases/problem.hpp"
+
+#include <algorithm>
+
+#include "support/sha256.hpp"
+
+namespace stiffbench::core {
+namespace {
+
+void add_task(Sha256& hash, const Task& task) {
+  const Process& process = task.process;
+  hash.add(process.initial).add(process.chains.size()).add(process.remaps.size()).add(process.stages.size());
+  for (const auto& chain : process.chains) chain->add_to(hash);
+  for (const auto& remap : process.remaps) hash.add(remap);
+  for (const Stage& stage : process.stages) hash.add(stage.start).add(stage.regime).add(stage.remap ? *stage.remap + 1 : 0);
+  hash.add(task.times).add(task.states ? "states" : "").add(task.sojourn ? "sojourn" : "").add(task.observables.size());
+  for (const Observable& observable : task.observables) {
+    hash.add(observable.accumulated ? "accumulated" : "instant");
+    for (const Vector& weights : observable.weights) hash.add(weights);
+  }
+}
+
+}  // namespace
+
+bool Task::needs_sojourn() const {
+  return sojourn || std::any_of(observables.begin(), observables.end(), [](auto& o) { return o.accumulated; });
+}
+
+std::size_t Task::index_of(double time) const {
+  return static_cast<std::size_t>(std::lower_bound(times.begin(), times.end(), time) - times.begin());
+}
+
+Task::Leg Task::leg(std::size_t stage) const {
+  const double start = process.stages[stage].start;
+  const bool last = stage + 1 == process.stages.size();
+  const double end = last ? times.back() : process.stages[stage + 1].start;
+  const auto first = stage == 0 ? times.begin() : std::upper_bound(times.begin(), times.end(), start);
+  const auto after = std::upper_bound(first, times.end(), end);
+  Leg leg{static_cast<std::size_t>(first - times.begin()), static_cast<std::size_t>(after - first), {first, after}};
+  if (leg.stops.empty() || leg.stops.back() != end) leg.stops.push_back(end);
+  return leg;
+}
+
+double Problem::horizon() const {
+  double latest = 0;
+  for (const Task& task : tasks) latest = std::max(latest, task.times.back());
+  return latest;
+}
+
+std::string Problem::hash() const {
+  Sha256 hash;
+  hash.add(times).add(tasks.size()).add(measures.size());
+  for (const Task& task : tasks) add_task(hash, task);
+  for (const Measure& measure : measures) {
+    hash.add(measure.readings.size());
+    for (const Measure::Reading& reading : measure.readings) {
+      hash.add(reading.task).add(reading.observable).add(reading.time).add(reading.factor).add(reading.divisor);
+    }
+    if (!measure.long_run) continue;
+    const LongRun& question = *measure.long_run;
+    question.chain->add_to(hash);
+    hash.add(static_cast<std::uint64_t>(question.kind)).add(question.initial).add(question.weights);
+    hash.add(std::vector<std::uint8_t>(question.stop.begin(), question.stop.end()));
+  }
+  return hash.hex();
+}
+
+}  // namespace stiffbench::core
