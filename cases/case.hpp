@@ -53,6 +53,8 @@ struct Case {
   Vector times;
   std::vector<Property> measures;
   std::string property_file;
+  /// Makes `run` score sojourn times even where no measure needs them.
+  bool sojourn = false;
 
   /// Used by `run` when the command line names none.
   std::vector<std::string> solvers;

@@ -31,15 +31,10 @@ Vector read_times(const Setting& setting) {
   return times;
 }
 
-double positive(const Setting& setting) {
-  if (setting.number() <= 0) refuse(setting.place(), "{} must be positive", in_quotes(setting.key()));
-  return setting.number();
-}
-
 Phase read_phase(const Setting& table) {
   table.allow_only({"at", "every", "constants", "remap"});
   Phase phase;
-  if (const auto every = table.find("every")) phase.every = positive(*every);
+  if (const auto every = table.find("every")) phase.every = every->positive();
   phase.at = phase.every && !table.find("at") ? *phase.every : table.at("at").number();
   check_times({phase.at}, table.place());
   if (const auto constants = table.find("constants")) {
@@ -48,23 +43,27 @@ Phase read_phase(const Setting& table) {
   if (const auto remap = table.find("remap")) {
     for (const Setting& rule : remap->items()) phase.remap.push_back(parse_remap(rule.text(), inside(rule)));
   }
-  if (phase.constants.empty() && phase.remap.empty()) refuse(table.place(), "the phase has neither 'constants' nor 'remap'");
+  if (phase.constants.empty() && phase.remap.empty())
+    refuse(table.place(), "the phase has neither 'constants' nor 'remap'");
   return phase;
 }
 
 PublishedValue read_published(const Setting& table) {
   table.allow_only({"study", "method", "solver", "quantity", "time", "value"});
   const auto time = table.find("time");
-  return {table.at("study").text(),    table.text_or("method", ""),
-          table.text_or("solver", ""), table.at("quantity").text(),
-          time ? std::optional(time->number()) : std::nullopt, table.at("value").spelling()};
+  return {table.at("study").text(),
+          table.text_or("method", ""),
+          table.text_or("solver", ""),
+          table.at("quantity").text(),
+          time ? std::optional(time->number()) : std::nullopt,
+          table.at("value").spelling()};
 }
 
 BundleRequest read_bundle(const Setting& table) {
   table.allow_only({"name", "measure", "vary", "tolerance", "pointwise"});
   const auto pointwise = table.find("pointwise");
-  return {table.at("name").text(), table.at("measure").text(), table.at("vary").texts(), positive(table.at("tolerance")),
-          pointwise && pointwise->flag()};
+  return {table.at("name").text(), table.at("measure").text(), table.at("vary").texts(),
+          table.at("tolerance").positive(), pointwise && pointwise->flag()};
 }
 
 std::string one_of(const Setting& setting, const std::vector<std::string>& choices) {
@@ -75,7 +74,8 @@ std::string one_of(const Setting& setting, const std::vector<std::string>& choic
 }
 
 template <typename Item>
-void read_list(const Setting& file, std::string_view key, Item (*read)(const Setting&), std::vector<Item>& into) {
+void read_list(const Setting& file, std::string_view key, Item (*read)(const Setting&),
+               std::vector<Item>& into) {
   const auto list = file.find(key);
   if (!list) return;
   into.clear();
@@ -91,7 +91,8 @@ Case base_of(const Setting& base, const std::string& folder, int depth) {
   std::string path = path_in(folder, base.text());
   if (extension_of(path) != ".toml") path += ".toml";
   if (!is_file(path)) path = path_in(data_path("catalogue"), base.text() + ".toml");
-  if (!is_file(path)) refuse(base.place(), "there is no case {} beside this file or in the catalogue", in_quotes(base.text()));
+  if (!is_file(path))
+    refuse(base.place(), "there is no case {} beside this file or in the catalogue", in_quotes(base.text()));
   std::vector<Case> cases = read_cases(path, depth + 1);
   if (cases.size() != 1) refuse(base.place(), "a sweep cannot be a base");
   Case& inherited = cases[0];
@@ -105,7 +106,8 @@ Case base_of(const Setting& base, const std::string& folder, int depth) {
 void read_chain(const Setting& file, const std::string& folder, Case& into) {
   if (into.model.empty() || file.find("model")) {
     into.model = path_in(folder, file.at("model").text());
-    if (!is_file(into.model)) refuse(file.at("model").place(), "there is no model file {}", in_quotes(into.model));
+    if (!is_file(into.model))
+      refuse(file.at("model").place(), "there is no model file {}", in_quotes(into.model));
   }
   if (const auto matrix = file.find("matrix")) into.reading.matrix = one_of(*matrix, matrix_kinds());
   if (const auto decimal = file.find("decimal")) into.reading.decimal = one_of(*decimal, {"point", "comma"});
@@ -124,7 +126,9 @@ void read_chain(const Setting& file, const std::string& folder, Case& into) {
 
 void read_questions(const Setting& file, const std::string& folder, Case& into) {
   if (const auto times = file.find("times")) into.times = read_times(*times);
-  if (const auto properties = file.find("properties")) into.property_file = path_in(folder, properties->text());
+  if (const auto properties = file.find("properties"))
+    into.property_file = path_in(folder, properties->text());
+  if (const auto sojourn = file.find("sojourn")) into.sojourn = sojourn->flag();
   const auto measures = file.find("measures");
   if (!measures) return;
   into.measures.clear();
@@ -147,7 +151,8 @@ std::vector<Case> swept(const Case& base, const Setting& sweep) {
         point.constants.push_back(given(axis.key(), value));
         point.series = partial.name;
         point.name += fmt::format("/{}={}", axis.key(), value.spelling());
-        if (next.size() > most_cases) refuse(sweep.place(), "the sweep exceeds the limit of {} cases", most_cases);
+        if (next.size() > most_cases)
+          refuse(sweep.place(), "the sweep exceeds the limit of {} cases", most_cases);
       }
     }
     if (next.empty()) refuse(axis.place(), "the sweep has no value for {}", in_quotes(axis.key()));
@@ -159,9 +164,10 @@ std::vector<Case> swept(const Case& base, const Setting& sweep) {
 std::vector<Case> read_cases(const std::string& path, int depth) {
   const Setting file = Setting::read(path);
   file.check_format(case_format);
-  file.allow_only({"format", "name", "base", "tests", "source", "suites", "model", "matrix", "decimal", "encoding",
-                   "constants", "initial", "fragment", "phases", "times", "measures", "properties", "sweep",
-                   "solvers", "tolerances", "published", "bundles", "finding"});
+  file.allow_only({"format",   "name",    "base",       "tests",     "source",     "suites",
+                   "model",    "matrix",  "decimal",    "encoding",  "constants",  "initial",
+                   "fragment", "phases",  "times",      "measures",  "properties", "sojourn",
+                   "sweep",    "solvers", "tolerances", "published", "bundles",    "finding"});
   const std::string folder = folder_of(path);
   Case result = file.find("base") ? base_of(file.at("base"), folder, depth) : Case{};
   result.name = file.text_or("name", stem_of(path));
@@ -172,7 +178,8 @@ std::vector<Case> read_cases(const std::string& path, int depth) {
   if (const auto solvers = file.find("solvers")) result.solvers = solvers->texts();
   read_chain(file, folder, result);
   read_questions(file, folder, result);
-  read_list(file, "tolerances", positive, result.tolerances);
+  read_list(
+      file, "tolerances", +[](const Setting& tolerance) { return tolerance.positive(); }, result.tolerances);
   read_list(file, "published", read_published, result.published);
   read_list(file, "bundles", read_bundle, result.bundles);
   return file.find("sweep") ? swept(result, file.at("sweep")) : std::vector{result};
@@ -208,12 +215,15 @@ std::vector<Case> find_cases(const std::string& model) {
     if (known.name == model || known.name.starts_with(model + "/")) found.push_back(known);
   }
   if (!found.empty()) return found;
-  refuse({model}, "there is no such file, and no such case in the catalogue{}", suggestion(model, names_of(catalogue())));
+  refuse({model}, "there is no such file, and no such case in the catalogue{}",
+         suggestion(model, names_of(catalogue())));
 }
 
 Case find_case(const std::string& model) {
   std::vector<Case> cases = find_cases(model);
-  if (cases.size() != 1) refuse({model}, "this is a sweep of {} cases; name one, such as {}", cases.size(), in_quotes(cases[0].name));
+  if (cases.size() != 1)
+    refuse({model}, "this is a sweep of {} cases; name one, such as {}", cases.size(),
+           in_quotes(cases[0].name));
   return std::move(cases[0]);
 }
 

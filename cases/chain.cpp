@@ -22,10 +22,13 @@ Chain::Rows merged_rows(std::size_t states, std::vector<Transition>& transitions
   if (states == 0 || states > limits::states) {
     refuse({}, "a chain needs from 1 to {} states, not {}", limits::states, states);
   }
-  if (transitions.size() > limits::transitions) refuse({}, "over the limit of {} transitions", limits::transitions);
+  if (transitions.size() > limits::transitions)
+    refuse({}, "over the limit of {} transitions", limits::transitions);
   for (const auto& [from, to, rate] : transitions) {
-    if (from >= states || to >= states) refuse({}, "the transition {} -> {} leaves the {} states", from, to, states);
-    if (!(rate >= 0 && rate < infinity)) refuse({}, "the rate {} of {} -> {} is negative or not finite", rate, from, to);
+    if (from >= states || to >= states)
+      refuse({}, "the transition {} -> {} leaves the {} states", from, to, states);
+    if (!(rate >= 0 && rate < infinity))
+      refuse({}, "the rate {} of {} -> {} is negative or not finite", rate, from, to);
   }
   std::erase_if(transitions, [](const Transition& t) { return t.from == t.to || t.rate == 0; });
   sort_transitions(transitions);
@@ -45,16 +48,19 @@ Chain::Rows merged_rows(std::size_t states, std::vector<Transition>& transitions
 
 }  // namespace
 
-Chain::Chain(Rows rows) : rows_(std::move(rows)), exit_rates_(rows_.offsets.size() - 1), smallest_rate_(infinity) {
+Chain::Chain(Rows rows)
+    : rows_(std::move(rows)), exit_rates_(rows_.offsets.size() - 1), smallest_rate_(infinity) {
   for (std::size_t state = 0; state < size(); ++state) {
     exit_rates_[state] = sum_of(edges(state)).value();
-    if (!std::isfinite(exit_rates_[state])) refuse({}, "the rates out of state {} overflow a binary64 number", state);
+    if (!std::isfinite(exit_rates_[state]))
+      refuse({}, "the rates out of state {} overflow a binary64 number", state);
     largest_exit_rate_ = std::max(largest_exit_rate_, exit_rates_[state]);
   }
   for (const double rate : rows_.rates) smallest_rate_ = std::min(smallest_rate_, rate);
 }
 
-Chain::Chain(std::size_t states, std::vector<Transition> transitions) : Chain(merged_rows(states, transitions)) {}
+Chain::Chain(std::size_t states, std::vector<Transition> transitions)
+    : Chain(merged_rows(states, transitions)) {}
 
 double Chain::exit_rate_remainder(std::size_t state) const {
   const CompensatedSum sum = sum_of(edges(state));

@@ -18,7 +18,8 @@ struct Transition {
   double rate = 0;
 };
 
-/// The off-diagonal rates of a generator, by rows. The diagonal is by definition minus the exact sum of its row.
+/// The off-diagonal rates of a generator, by rows. The diagonal is by definition minus the exact sum of its
+/// row.
 class Chain {
  public:
   /// Compressed rows: targets ascend within a row, rates are positive, and there are no self-loops.

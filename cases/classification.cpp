@@ -27,7 +27,8 @@ double gini_index(Vector magnitudes, double entries) {
 
 std::size_t count_values(const Model& model, const std::string& name) {
   const Variable* variable = model.table ? find_named(model.table->variables(), name) : nullptr;
-  if (variable == nullptr) refuse({model.file}, "the fragment variable {} is not in the model", in_quotes(name));
+  if (variable == nullptr)
+    refuse({model.file}, "the fragment variable {} is not in the model", in_quotes(name));
   std::set<std::int64_t> values;
   const auto index = static_cast<std::size_t>(variable - model.table->variables().data());
   for (std::size_t state = 0; state < model.size(); ++state) values.insert(model.table->value(state, index));
@@ -70,7 +71,8 @@ Classification classify(const Model& model, const ClassifyOptions& options) {
   result.gini = gini_index(std::move(magnitudes), entries);
   const auto stages = std::count_if(model.stages.begin() + 1, model.stages.end(),
                                     [&](const Stage& stage) { return stage.start < options.horizon; });
-  result.fragments = options.fragment.empty() ? 1 + static_cast<std::size_t>(stages) : count_values(model, options.fragment);
+  result.fragments =
+      options.fragment.empty() ? 1 + static_cast<std::size_t>(stages) : count_values(model, options.fragment);
   result.stiffness = stiffness_of(result.rate_ratio);
   result.stiff = result.stiffness != Stiffness::low;
   result.large = is_large(result.states);

@@ -17,7 +17,8 @@ std::optional<State> state_named(const Model& model, std::string_view name) {
   const auto& names = model.state_names;
   auto found = std::find(names.begin(), names.end(), name);
   if (found == names.end()) {
-    found = std::find_if(names.begin(), names.end(), [&](auto& own) { return equal_ignoring_case(own, name); });
+    found =
+        std::find_if(names.begin(), names.end(), [&](auto& own) { return equal_ignoring_case(own, name); });
   }
   return found == names.end() ? std::nullopt : std::optional(static_cast<State>(found - names.begin()));
 }
@@ -25,7 +26,8 @@ std::optional<State> state_named(const Model& model, std::string_view name) {
 State only_state(const StateSet& states, std::string_view description, const Place& origin) {
   const auto count = std::count(states.begin(), states.end(), true);
   if (count != 1) {
-    refuse(origin, "{} holds in {} reachable states; --initial must name one state or give a distribution", description, count);
+    refuse(origin, "{} holds in {} reachable states; --initial must name one state or give a distribution",
+           description, count);
   }
   return static_cast<State>(std::find(states.begin(), states.end(), true) - states.begin());
 }
@@ -80,14 +82,17 @@ Vector distribution_of(const Model& model, std::string_view text, const Place& o
   const auto items = items_of(text);
   Vector distribution(model.size());
   if (std::all_of(items.begin(), items.end(), [](auto item) { return parse_number(item).has_value(); })) {
-    if (items.size() != model.size()) refuse(origin, "{} probabilities for {} states", items.size(), model.size());
-    for (std::size_t state = 0; state < items.size(); ++state) distribution[state] = probability(items[state], origin);
+    if (items.size() != model.size())
+      refuse(origin, "{} probabilities for {} states", items.size(), model.size());
+    for (std::size_t state = 0; state < items.size(); ++state)
+      distribution[state] = probability(items[state], origin);
     return distribution;
   }
   for (const std::string_view item : items) {
     const std::size_t mark = item.find_last_of(":=");
     const std::string_view state = trim(item.substr(0, mark));
-    const bool weighted = mark != std::string_view::npos && (item[mark] == ':' || simple_state(model, state, origin));
+    const bool weighted =
+        mark != std::string_view::npos && (item[mark] == ':' || simple_state(model, state, origin));
     if (!weighted) return point_mass(model.size(), any_state(model, text, origin));
     distribution[any_state(model, state, origin)] += probability(item.substr(mark + 1), origin);
   }
@@ -102,7 +107,8 @@ std::optional<StateSet> find_label(const Model& model, std::string_view name) {
   if (const auto state = state_named(model, name)) {
     states[*state] = true;
   } else if (name == "deadlock") {
-    for (std::size_t i = 0; i < states.size(); ++i) states[i] = model.chain().exit_rates()[i] + model.regimes[0].loop_rates[i] == 0;
+    for (std::size_t i = 0; i < states.size(); ++i)
+      states[i] = model.chain().exit_rates()[i] + model.regimes[0].loop_rates[i] == 0;
   } else if (name == "init" && !model.initial.empty()) {
     for (std::size_t i = 0; i < states.size(); ++i) states[i] = model.initial[i] != 0;
   } else {
@@ -123,18 +129,21 @@ StateSet states_where(const Model& model, const Expression& condition) {
   } else {
     compiler.add_variable("x", Type::integer, {model.file});
   }
-  for (const std::string& name : model.changing_constants) compiler.add_parameter(name, *definitions.entries.at(name).type);
+  for (const std::string& name : model.changing_constants)
+    compiler.add_parameter(name, *definitions.entries.at(name).type);
   std::vector<std::pair<std::size_t, StateSet>> labels;
   compiler.allow_labels([&](const Expression& label, std::size_t slot) {
     auto states = find_label(model, label.name);
     if (!states) {
-      const std::string hint = suggestion(label.name, model.state_names.empty() ? names_of(model.labels) : model.state_names);
+      const std::string hint =
+          suggestion(label.name, model.state_names.empty() ? names_of(model.labels) : model.state_names);
       refuse(label.place, "the model has no label \"{}\"{}", label.name, hint);
     }
     labels.emplace_back(slot, std::move(*states));
   });
   const Compiler::Code code = compiler.compile(condition, Type::boolean, "the condition");
-  if (!code.parameter.empty()) refuse(condition.place, "the condition depends on {}, which varies", in_quotes(code.parameter));
+  if (!code.parameter.empty())
+    refuse(condition.place, "the condition depends on {}, which varies", in_quotes(code.parameter));
 
   StateSet states(model.size());
   Vector slots(compiler.slot_count());
@@ -165,7 +174,8 @@ Vector parse_initial(const Model& model, const std::string& text, const Place& o
 
 Vector default_initial(const Model& model) {
   const Label* label = find_named(model.labels, "init");
-  return point_mass(model.size(), label == nullptr ? 0 : only_state(label->states, "the label \"init\"", {model.file}));
+  return point_mass(model.size(),
+                    label == nullptr ? 0 : only_state(label->states, "the label \"init\"", {model.file}));
 }
 
 }  // namespace stiffbench::core

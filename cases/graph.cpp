@@ -138,9 +138,10 @@ EliminationOrder elimination_order(const Chain& chain) {
   if (chain.transition_count() == 0) return result;
   // The limits on states and transitions keep every index within an int.
   std::array<double, AMD_INFO> info{};
-  const int status = amd_order(static_cast<int>(chain.size()), reinterpret_cast<const int*>(chain.rows().offsets.data()),
-                               reinterpret_cast<const int*>(chain.rows().targets.data()),
-                               reinterpret_cast<int*>(result.order.data()), nullptr, info.data());
+  const int status =
+      amd_order(static_cast<int>(chain.size()), reinterpret_cast<const int*>(chain.rows().offsets.data()),
+                reinterpret_cast<const int*>(chain.rows().targets.data()),
+                reinterpret_cast<int*>(result.order.data()), nullptr, info.data());
   if (status < AMD_OK) throw std::bad_alloc();
   result.entries = 2 * info[AMD_LNZ];
   result.operations = info[AMD_NDIV] + info[AMD_NMULTSUBS_LU];

@@ -11,11 +11,13 @@ bool is_language(const std::string& path) {
   return contains<std::string>({".sm", ".prism", ".pm", ".nm", ".ctmc"}, extension_of(path));
 }
 
-/// The case's properties; their file's constants and labels join `definitions`, which then take the case's values.
+/// The case's properties; their file's constants and labels join `definitions`, which then take the case's
+/// values.
 std::vector<Property> define_properties(const Case& description, Definitions& definitions) {
   std::vector<Property> properties = description.measures;
   if (const std::string& path = description.property_file; !path.empty()) {
-    const PropertyFile file = parse_property_file(read_model_text(path, description.reading, limits::source_bytes), path);
+    const PropertyFile file =
+        parse_property_file(read_model_text(path, description.reading, limits::source_bytes), path);
     definitions.include(file.definitions);
     properties.insert(properties.end(), file.properties.begin(), file.properties.end());
   }
@@ -29,8 +31,10 @@ ModelFile read_explicit(const std::string& path, const ReadOptions& options) {
   if (extension == ".tra") return read_tra(text(), path, options);
   if (extension == ".drn") return read_drn(text(), path);
   if (extension == ".mtx" || extension == ".mm") return read_matrix_market(text(), path, options);
-  if (contains<std::string>({".csv", ".tsv", ".tab", ".txt"}, extension)) return read_table(text(), path, options);
-  refuse({path}, "the format is unknown; a model's name ends in .sm, .prism, .tra, .drn, .mtx, .csv, .tsv or .toml");
+  if (contains<std::string>({".csv", ".tsv", ".tab", ".txt"}, extension))
+    return read_table(text(), path, options);
+  refuse({path},
+         "the format is unknown; a model's name ends in .sm, .prism, .tra, .drn, .mtx, .csv, .tsv or .toml");
 }
 
 /// An error from deep down, such as an overflowing exit rate, still names the file.
@@ -62,7 +66,8 @@ void choose_initial(Model& model, const Case& description, const std::string& fr
   if (!description.initial.empty()) {
     model.initial = parse_initial(model, description.initial, {"--initial"});
   } else {
-    model.initial = from_file.empty() ? default_initial(model) : parse_initial(model, from_file, {model.file});
+    model.initial =
+        from_file.empty() ? default_initial(model) : parse_initial(model, from_file, {model.file});
   }
 }
 

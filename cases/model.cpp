@@ -34,7 +34,8 @@ RegimeBuilder::RegimeBuilder(std::vector<Rewards> rewards, std::vector<std::size
 void RegimeBuilder::reserve(std::size_t transitions) {
   rows_.targets.reserve(transitions);
   rows_.rates.reserve(transitions);
-  for (const std::size_t structure : on_transitions_) regime_.rewards[structure].transition.reserve(transitions);
+  for (const std::size_t structure : on_transitions_)
+    regime_.rewards[structure].transition.reserve(transitions);
 }
 
 void RegimeBuilder::add(State to, double rate, std::span<const double> earned) {
@@ -71,7 +72,8 @@ void RegimeBuilder::end_state() {
     }
     for (std::size_t which = 0; which < on_transitions_.size(); ++which) {
       Rewards& reward = regime_.rewards[on_transitions_[which]];
-      (loop ? reward.loop.back() : reward.transition.emplace_back()) = mean_reward({first, last}, which, sum.value());
+      (loop ? reward.loop.back() : reward.transition.emplace_back()) =
+          mean_reward({first, last}, which, sum.value());
     }
   }
   rows_.end_row();

@@ -22,7 +22,8 @@ struct Rewards {
   std::string name;
   /// Earned per unit of time in each state.
   Vector state;
-  /// Earned on each of the chain's transitions, and on each state's self-loop. Both empty when there are none.
+  /// Earned on each of the chain's transitions, and on each state's self-loop. Both empty when there are
+  /// none.
   Vector transition;
   Vector loop;
 };

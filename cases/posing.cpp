@@ -119,7 +119,8 @@ class Poser {
     if (rewards.empty()) refuse(property.place, "the model has no reward structure");
     if (!property.reward) return 0;
     if (property.reward->kind == Expression::Kind::label) {
-      if (const Rewards* named = find_named(rewards, property.reward->name)) return static_cast<std::size_t>(named - rewards.data());
+      if (const Rewards* named = find_named(rewards, property.reward->name))
+        return static_cast<std::size_t>(named - rewards.data());
       refuse(property.reward->place, "the model has no reward structure \"{}\"{}", property.reward->name,
              suggestion(property.reward->name, names_of(rewards)));
     }
@@ -146,7 +147,8 @@ class Poser {
     return outcome;
   }
 
-  void add_transient(const Property& property, const Vector& from, const Vector& to, std::vector<Measure::Reading>& readings) {
+  void add_transient(const Property& property, const Vector& from, const Vector& to,
+                     std::vector<Measure::Reading>& readings) {
     const Outcome outcome = property.target ? outcome_of(property) : Outcome{};
     // Readings that start to absorb at the same time share a task; infinity stands for never.
     std::map<double, std::vector<std::size_t>> by_start;
@@ -159,15 +161,18 @@ class Poser {
     for (const auto& [start, members] : by_start) {
       Vector times;
       for (const std::size_t i : members) times.push_back(at(to, i));
-      const std::size_t index = start == infinity ? task_for({}, 0, times) : task_for(outcome.settled, start, times);
+      const std::size_t index =
+          start == infinity ? task_for({}, 0, times) : task_for(outcome.settled, start, times);
       Task& task = problem_.tasks[index];
       Observable observable{property.kind == Kind::accumulated_reward, {}};
       for (std::size_t chain = 0; chain < task.process.chains.size(); ++chain) {
-        observable.weights.push_back(property.target ? indicator(outcome.counted) : reward_weights(property, chain));
+        observable.weights.push_back(property.target ? indicator(outcome.counted)
+                                                     : reward_weights(property, chain));
       }
       task.observables.push_back(std::move(observable));
       for (const std::size_t i : members) {
-        readings[i] = {index, task.observables.size() - 1, task.index_of(at(to, i)), readings[i].factor, readings[i].divisor};
+        readings[i] = {index, task.observables.size() - 1, task.index_of(at(to, i)), readings[i].factor,
+                       readings[i].divisor};
       }
     }
   }
@@ -188,8 +193,8 @@ class Poser {
     if (!added) return entry->second;
     values_held_ += model_.size() * times.size();
     if (values_held_ > limits::states_times_points) {
-      refuse({model_.file}, "{} states at {} times exceed the limit of {} values", model_.size(), times.size(),
-             limits::states_times_points);
+      refuse({model_.file}, "{} states at {} times exceed the limit of {} values", model_.size(),
+             times.size(), limits::states_times_points);
     }
     Task& task = problem_.tasks.emplace_back();
     task.times = times;
@@ -200,7 +205,8 @@ class Poser {
 
   Process process_until(double end) const {
     if (model_.stages_end && end > *model_.stages_end) {
-      refuse({model_.file}, "the phases change more often than the limit of {} before time {}", limits::phase_changes, end);
+      refuse({model_.file}, "the phases change more often than the limit of {} before time {}",
+             limits::phase_changes, end);
     }
     Process process{model_.initial, {}, model_.remaps, {}};
     for (const Regime& regime : model_.regimes) {
@@ -220,7 +226,8 @@ class Poser {
   static void absorb_from(Process& process, const StateSet& absorbing, double from) {
     auto first = process.stages.begin();
     if (from > 0) {
-      first = std::find_if(first, process.stages.end(), [&](const Stage& stage) { return stage.start >= from; });
+      first =
+          std::find_if(first, process.stages.end(), [&](const Stage& stage) { return stage.start >= from; });
       first = process.stages.insert(first, {from, (first - 1)->regime, std::nullopt});
     }
     const std::size_t chains = process.chains.size();
@@ -230,7 +237,8 @@ class Poser {
     }
     for (std::size_t i = 0; i < remaps; ++i) {
       std::vector<State> remap = process.remaps[i];
-      for (State state = 0; state < remap.size(); ++state) remap[state] = absorbing[state] ? state : remap[state];
+      for (State state = 0; state < remap.size(); ++state)
+        remap[state] = absorbing[state] ? state : remap[state];
       process.remaps.push_back(std::move(remap));
     }
     for (; first != process.stages.end(); ++first) {
@@ -240,8 +248,10 @@ class Poser {
   }
 
   LongRun long_run(const Property& property) const {
-    if (model_.stages.size() > 1) refuse(property.place, "a question without a time bound is not supported in a case with phases");
-    LongRun question{LongRun::Kind::steady, model_.regimes[0].chain, model_.initial, StateSet(model_.size()), {}};
+    if (model_.stages.size() > 1)
+      refuse(property.place, "a question without a time bound is not supported in a case with phases");
+    LongRun question{
+        LongRun::Kind::steady, model_.regimes[0].chain, model_.initial, StateSet(model_.size()), {}};
     const Outcome outcome = property.target ? outcome_of(property) : Outcome{};
     const bool of_reward = property.kind == Kind::long_run_reward || property.kind == Kind::reward_until;
     question.weights = of_reward ? reward_weights(property, 0) : indicator(outcome.counted);
@@ -268,7 +278,8 @@ class Poser {
 
 }  // namespace
 
-Problem pose(std::shared_ptr<const Model> model, const Wanted& wanted, const std::vector<Property>& properties) {
+Problem pose(std::shared_ptr<const Model> model, const Wanted& wanted,
+             const std::vector<Property>& properties) {
   check_times(wanted.times, {});
   Poser poser(std::move(model), wanted);
   for (const Property& property : properties) poser.add(property);
@@ -285,8 +296,10 @@ std::vector<Property> default_properties(const Model& model) {
     return properties.emplace_back(parse_property(text, {model.file}));
   };
   for (const Label& label : model.labels) {
-    const bool nameable = label.name.find('"') == std::string::npos && find_named(properties, label.name) == nullptr;
-    if (nameable && label.name != "init" && label.name != "deadlock") add(fmt::format("P=? [ F=T \"{}\" ]", label.name)).name = label.name;
+    const bool nameable =
+        label.name.find('"') == std::string::npos && find_named(properties, label.name) == nullptr;
+    if (nameable && label.name != "init" && label.name != "deadlock")
+      add(fmt::format("P=? [ F=T \"{}\" ]", label.name)).name = label.name;
   }
   const auto& rewards = model.regimes[0].rewards;
   for (std::size_t i = 0; i < rewards.size(); ++i) {

@@ -1,6 +1,8 @@
 #include "cases/problem.hpp"
 
 #include <algorithm>
+#include <cmath>
+#include <limits>
 
 #include "support/sha256.hpp"
 
@@ -12,8 +14,12 @@ void add_task(Sha256& hash, const Task& task) {
   hash.add(process.initial).add(process.chains.size()).add(process.remaps.size()).add(process.stages.size());
   for (const auto& chain : process.chains) chain->add_to(hash);
   for (const auto& remap : process.remaps) hash.add(remap);
-  for (const Stage& stage : process.stages) hash.add(stage.start).add(stage.regime).add(stage.remap ? *stage.remap + 1 : 0);
-  hash.add(task.times).add(task.states ? "states" : "").add(task.sojourn ? "sojourn" : "").add(task.observables.size());
+  for (const Stage& stage : process.stages)
+    hash.add(stage.start).add(stage.regime).add(stage.remap ? *stage.remap + 1 : 0);
+  hash.add(task.times)
+      .add(task.states ? "states" : "")
+      .add(task.sojourn ? "sojourn" : "")
+      .add(task.observables.size());
   for (const Observable& observable : task.observables) {
     hash.add(observable.accumulated ? "accumulated" : "instant");
     for (const Vector& weights : observable.weights) hash.add(weights);
@@ -23,7 +29,8 @@ void add_task(Sha256& hash, const Task& task) {
 }  // namespace
 
 bool Task::needs_sojourn() const {
-  return sojourn || std::any_of(observables.begin(), observables.end(), [](auto& o) { return o.accumulated; });
+  return sojourn ||
+         std::any_of(observables.begin(), observables.end(), [](auto& o) { return o.accumulated; });
 }
 
 std::size_t Task::index_of(double time) const {
@@ -36,7 +43,9 @@ Task::Leg Task::leg(std::size_t stage) const {
   const double end = last ? times.back() : process.stages[stage + 1].start;
   const auto first = stage == 0 ? times.begin() : std::upper_bound(times.begin(), times.end(), start);
   const auto after = std::upper_bound(first, times.end(), end);
-  Leg leg{static_cast<std::size_t>(first - times.begin()), static_cast<std::size_t>(after - first), {first, after}};
+  Leg leg{static_cast<std::size_t>(first - times.begin()),
+          static_cast<std::size_t>(after - first),
+          {first, after}};
   if (leg.stops.empty() || leg.stops.back() != end) leg.stops.push_back(end);
   return leg;
 }
@@ -47,6 +56,26 @@ double Problem::horizon() const {
   return latest;
 }
 
+double Problem::reach_of(const Measure& measure, std::size_t reading) const {
+  const Measure::Reading& where = measure.readings[reading];
+  double reach = std::numeric_limits<double>::min();
+  const auto weigh = [&](const Vector& weights, double duration) {
+    for (const double weight : weights)
+      reach = std::max(reach, std::abs(weight * duration * where.factor / where.divisor));
+  };
+  if (measure.long_run) {
+    // No error in a distribution stands behind an expected time, which is therefore not held to a summed one.
+    const bool of_distribution =
+        measure.long_run->kind == LongRun::Kind::steady || measure.long_run->kind == LongRun::Kind::absorbed;
+    weigh(measure.long_run->weights, of_distribution ? 1 : std::numeric_limits<double>::max());
+    return reach;
+  }
+  const Observable& observable = tasks[where.task].observables[where.observable];
+  for (const Vector& weights : observable.weights)
+    weigh(weights, observable.accumulated ? tasks[where.task].times[where.time] : 1);
+  return reach;
+}
+
 std::string Problem::hash() const {
   Sha256 hash;
   hash.add(times).add(tasks.size()).add(measures.size());
@@ -54,7 +83,11 @@ std::string Problem::hash() const {
   for (const Measure& measure : measures) {
     hash.add(measure.readings.size());
     for (const Measure::Reading& reading : measure.readings) {
-      hash.add(reading.task).add(reading.observable).add(reading.time).add(reading.factor).add(reading.divisor);
+      hash.add(reading.task)
+          .add(reading.observable)
+          .add(reading.time)
+          .add(reading.factor)
+          .add(reading.divisor);
     }
     if (!measure.long_run) continue;
     const LongRun& question = *measure.long_run;

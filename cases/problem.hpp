@@ -104,8 +104,20 @@ struct Problem {
   /// The latest time that any task reaches.
   double horizon() const;
 
+  /// The most that a summed error of 1 in the states could move one value of a measure.
+  double reach_of(const Measure& measure, std::size_t reading) const;
+
   /// Covers the numbers that decide the answers, and no names.
   std::string hash() const;
+};
+
+/// A problem's values. States' values have a row for each time of the first task; measures have one for each
+/// reading.
+template <typename Value>
+struct Answers {
+  std::vector<std::vector<Value>> probabilities;
+  std::vector<std::vector<Value>> sojourn;
+  std::vector<std::vector<Value>> measures;
 };
 
 struct Wanted {
@@ -114,7 +126,8 @@ struct Wanted {
   bool sojourn = false;
 };
 
-Problem pose(std::shared_ptr<const Model> model, const Wanted& wanted, const std::vector<Property>& properties);
+Problem pose(std::shared_ptr<const Model> model, const Wanted& wanted,
+             const std::vector<Property>& properties);
 
 /// The states' values alone.
 Problem pose(Chain chain, Vector initial, const Wanted& wanted);

@@ -8,11 +8,12 @@
 #include "support/numbers.hpp"
 
 // NOLINTNEXTLINE(readability-identifier-naming): LAPACK's name
-extern "C" void dgeevx_(const char* balance, const char* left, const char* right, const char* sense, const int* n,
-                        double* a, const int* lda, double* real, double* imaginary, double* vl, const int* ldvl,
-                        double* vr, const int* ldvr, int* low, int* high, double* scale, double* norm,
-                        double* value_condition, double* vector_condition, double* work, const int* work_size,
-                        int* integer_work, int* info, std::size_t, std::size_t, std::size_t, std::size_t);
+extern "C" void dgeevx_(const char* balance, const char* left, const char* right, const char* sense,
+                        const int* n, double* a, const int* lda, double* real, double* imaginary, double* vl,
+                        const int* ldvl, double* vr, const int* ldvr, int* low, int* high, double* scale,
+                        double* norm, double* value_condition, double* vector_condition, double* work,
+                        const int* work_size, int* integer_work, int* info, std::size_t, std::size_t,
+                        std::size_t, std::size_t);
 
 namespace stiffbench::core {
 namespace {
@@ -37,7 +38,8 @@ std::vector<Eigenvalue> class_eigenvalues(const Chain& chain, const State* membe
   std::vector<Eigenvalue> values = eigenvalues(size, std::move(block));
   if (values.empty()) return {Eigenvalue{0, infinity}};
   if (closed) {
-    values.erase(std::min_element(values.begin(), values.end(), [](auto& a, auto& b) { return std::abs(a.value) < std::abs(b.value); }));
+    values.erase(std::min_element(values.begin(), values.end(),
+                                  [](auto& a, auto& b) { return std::abs(a.value) < std::abs(b.value); }));
   }
   return values;
 }
@@ -45,7 +47,8 @@ std::vector<Eigenvalue> class_eigenvalues(const Chain& chain, const State* membe
 }  // namespace
 
 std::vector<Eigenvalue> eigenvalues(std::size_t size, Vector entries) {
-  if (!std::all_of(entries.begin(), entries.end(), [](double entry) { return std::isfinite(entry); })) return {};
+  if (!std::all_of(entries.begin(), entries.end(), [](double entry) { return std::isfinite(entry); }))
+    return {};
   const int n = static_cast<int>(size);
   const int work_size = n * (n + 70);
   Vector real(size);
@@ -60,9 +63,9 @@ std::vector<Eigenvalue> eigenvalues(std::size_t size, Vector entries) {
   int high = 0;
   int info = 0;
   double norm = 0;
-  dgeevx_("B", "V", "V", "E", &n, entries.data(), &n, real.data(), imaginary.data(), left.data(), &n, right.data(), &n,
-          &low, &high, scale.data(), &norm, condition.data(), &condition[size], work.data(), &work_size,
-          integer_work.data(), &info, 1, 1, 1, 1);
+  dgeevx_("B", "V", "V", "E", &n, entries.data(), &n, real.data(), imaginary.data(), left.data(), &n,
+          right.data(), &n, &low, &high, scale.data(), &norm, condition.data(), &condition[size], work.data(),
+          &work_size, integer_work.data(), &info, 1, 1, 1, 1);
   std::vector<Eigenvalue> values;
   for (std::size_t i = 0; i < size && info == 0; ++i) {
     values.push_back({{real[i], imaginary[i]}, 2 * unit_roundoff * norm / condition[i]});
@@ -79,8 +82,9 @@ SpectralRatio spectral_ratio(const Chain& chain, double most_work) {
   double work = 0;
   for (const std::size_t size : sizes) work += std::pow(static_cast<double>(size), 3);
   if (work > most_work) {
-    return {std::nullopt, fmt::format("omitted: a communicating class of {} states is too large for dense eigenvalues",
-                                      *std::max_element(sizes.begin(), sizes.end()))};
+    return {std::nullopt,
+            fmt::format("omitted: a communicating class of {} states is too large for dense eigenvalues",
+                        *std::max_element(sizes.begin(), sizes.end()))};
   }
   std::vector<State> order(chain.size());
   std::iota(order.begin(), order.end(), 0U);

@@ -8,7 +8,8 @@
 
 namespace stiffbench::core {
 
-/// A CSV or TSV file as a spreadsheet saves it. The delimiter and the decimal mark are found from the content.
+/// A CSV or TSV file as a spreadsheet saves it. The delimiter and the decimal mark are found from the
+/// content.
 class Sheet {
  public:
   /// Trimmed, without its enclosing quotes; inner quotes are still doubled.

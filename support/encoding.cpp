@@ -57,7 +57,8 @@ std::size_t line_count(std::string_view text) { return 1 + std::count(text.begin
 
 std::string convert(std::string& bytes, const std::string& encoding, std::string_view file) {
   iconv_t opened = iconv_open("UTF-8", encoding.c_str());
-  if (reinterpret_cast<std::intptr_t>(opened) == -1) refuse({file}, "unknown encoding {}", in_quotes(encoding));
+  if (reinterpret_cast<std::intptr_t>(opened) == -1)
+    refuse({file}, "unknown encoding {}", in_quotes(encoding));
   const std::unique_ptr<void, int (*)(iconv_t)> converter(opened, iconv_close);
   std::string result;
   char* input = bytes.data();
@@ -70,7 +71,8 @@ std::string convert(std::string& bytes, const std::string& encoding, std::string
     const bool invalid = stopped && errno != E2BIG;
     result.append(block.data(), output);
     if (invalid) {
-      refuse({file, line_count(result)}, "the file is cut short or is not {} text; --encoding names another", encoding);
+      refuse({file, line_count(result)}, "the file is cut short or is not {} text; --encoding names another",
+             encoding);
     }
   }
   return result;
@@ -87,7 +89,8 @@ std::string decode_text(std::string bytes, std::string_view file, const std::str
   } else if (!is_utf8(bytes)) {
     bytes = convert(bytes, legacy_encoding.empty() ? "WINDOWS-1252" : legacy_encoding, file);
     if (legacy_encoding.empty()) {
-      note(fmt::format("{} is not UTF-8 and was read as Windows-1252; --encoding names another code page", file));
+      note(fmt::format("{} is not UTF-8 and was read as Windows-1252; --encoding names another code page",
+                       file));
     }
   }
   while (bytes.starts_with("\uFEFF")) bytes.erase(0, "\uFEFF"sv.size());
@@ -97,15 +100,23 @@ std::string decode_text(std::string bytes, std::string_view file, const std::str
     std::replace(bytes.begin(), bytes.end(), '\r', '\n');
   }
   if (const std::size_t zero = bytes.find('\0'); zero != std::string::npos) {
-    refuse({file, line_count(std::string_view(bytes).substr(0, zero))}, "a zero byte: this is not a text file");
+    refuse({file, line_count(std::string_view(bytes).substr(0, zero))},
+           "a zero byte: this is not a text file");
   }
   return bytes;
 }
 
 std::string without_typesetting(std::string text) {
   static constexpr std::array<std::pair<std::string_view, std::string_view>, 9> plain_forms{
-      {{"\u2212", "-"}, {"\u00A0", " "}, {"\u202F", " "}, {"\u2009", " "}, {"\u200B", ""}, {"\uFEFF", ""},
-       {"\u201C", "\""}, {"\u201D", "\""}, {"\u2019", "'"}}};
+      {{"\u2212", "-"},
+       {"\u00A0", " "},
+       {"\u202F", " "},
+       {"\u2009", " "},
+       {"\u200B", ""},
+       {"\uFEFF", ""},
+       {"\u201C", "\""},
+       {"\u201D", "\""},
+       {"\u2019", "'"}}};
   for (const auto& [typeset, plain] : plain_forms) {
     if (text.find(typeset) != std::string::npos) text = replace_all(text, typeset, plain);
   }

@@ -41,7 +41,8 @@ fs::path find_data_folder() {
 std::string read_file(const std::string& path, std::size_t most_bytes) {
   const Descriptor file(open(path.c_str(), O_RDONLY | O_CLOEXEC));
   struct stat status {};
-  if (!file.is_open() || fstat(file.number(), &status) != 0) refuse({path}, "cannot read it: {}", std::strerror(errno));
+  if (!file.is_open() || fstat(file.number(), &status) != 0)
+    refuse({path}, "cannot read it: {}", std::strerror(errno));
   const auto check_size = [&](std::size_t bytes) {
     if (bytes > most_bytes) refuse({path}, "the file exceeds the limit of {} MiB", most_bytes >> 20U);
   };
@@ -71,7 +72,8 @@ void write_file(const std::string& path, std::string_view content, Durability du
     return;
   }
   make_folder(folder_of(path));
-  const std::string temporary = path_in(folder_of(path), fmt::format(".{}-{:x}.tmp", getpid(), std::random_device()()));
+  const std::string temporary =
+      path_in(folder_of(path), fmt::format(".{}-{:x}.tmp", getpid(), std::random_device()()));
   const Descriptor file(open(temporary.c_str(), O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, 0666));
   if (!file.is_open()) fail_to_write(path, errno);
   if (!file.write_all(content) || (durability == Durability::synced && fsync(file.number()) != 0) ||

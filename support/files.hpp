@@ -15,7 +15,8 @@ std::string read_file(const std::string& path, std::size_t most_bytes = limits::
 enum class Durability { synced, cached };
 
 /// Writes beside `path` and renames, so a reader sees the old file or the new one. Creates missing folders.
-void write_file(const std::string& path, std::string_view content, Durability durability = Durability::synced);
+void write_file(const std::string& path, std::string_view content,
+                Durability durability = Durability::synced);
 
 /// Throws InputError where the path is at fault, and ResourceError for a full or failing disk.
 [[noreturn]] void fail_to_write(const std::string& path, int error);

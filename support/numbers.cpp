@@ -86,7 +86,8 @@ double rounding_of(std::string_view text) {
   if (plain.find('/') != std::string::npos) return 0;
   const auto parts = split(plain, 'e');
   const std::size_t point = parts[0].find('.');
-  const double decimals = point == std::string_view::npos ? 0 : static_cast<double>(parts[0].size() - point - 1);
+  const double decimals =
+      point == std::string_view::npos ? 0 : static_cast<double>(parts[0].size() - point - 1);
   const double exponent = parts.size() > 1 ? parse_plain(parts[1]).value_or(0) : 0;
   return std::pow(10.0, exponent - decimals) / 2;
 }
@@ -115,6 +116,8 @@ void check_times(const std::vector<double>& times, const Place& place) {
 
 std::string shortest(double value) { return plain_exponent(fmt::format("{}", value)); }
 
-std::string significant(double value, int digits) { return plain_exponent(fmt::format("{:.{}g}", value, digits)); }
+std::string significant(double value, int digits) {
+  return plain_exponent(fmt::format("{:.{}g}", value, digits));
+}
 
 }  // namespace stiffbench::core

@@ -17,7 +17,8 @@ inline constexpr double unit_roundoff = std::numeric_limits<double>::epsilon() /
 /// Relative accuracy is promised and scored only above this value.
 inline constexpr double smallest_scored = 1e-280;
 
-/// The nearest binary64 number. Takes 1E-4, 1.0D-4, a typeset minus, a leading plus and fractions such as 1/4000.
+/// The nearest binary64 number. Takes 1E-4, 1.0D-4, a typeset minus, a leading plus and fractions such as
+/// 1/4000.
 std::optional<double> parse_number(std::string_view text);
 
 /// A whole number of digits alone; one that overflows gives the largest value.

@@ -67,8 +67,8 @@ std::vector<pid_t> descendants(pid_t root) {
   _exit(WEXITSTATUS(wait_status));
 }
 
-/// Runs a program under a guard process. Orphans fall to the guard, even those that left the process group, and
-/// it kills them all when the program ends, when it is told to stop, or when its own parent dies.
+/// Runs a program under a guard process. Orphans fall to the guard, even those that left the process group,
+/// and it kills them all when the program ends, when it is told to stop, or when its own parent dies.
 [[noreturn]] void guard(const std::vector<std::string>& command) {
   sigset_t awaited;
   sigset_t before;
@@ -88,7 +88,8 @@ std::vector<pid_t> descendants(pid_t root) {
   }
   close_range(0, ~0U, 0);
   int status = SIGKILL;
-  while (program > 0 && sigwaitinfo(&awaited, nullptr) != SIGTERM && waitpid(program, &status, WNOHANG) <= 0) {
+  while (program > 0 && sigwaitinfo(&awaited, nullptr) != SIGTERM &&
+         waitpid(program, &status, WNOHANG) <= 0) {
   }
   do {
     for (const pid_t process : descendants(getpid())) ::kill(process, SIGKILL);
@@ -99,7 +100,8 @@ std::vector<pid_t> descendants(pid_t root) {
 /// A socket pair and not a pipe, so that writing to a dead child gives an error instead of SIGPIPE.
 std::array<Descriptor, 2> make_channel(bool socket) {
   std::array<int, 2> ends{};
-  if ((socket ? socketpair(AF_UNIX, SOCK_STREAM | SOCK_CLOEXEC, 0, ends.data()) : pipe2(ends.data(), O_CLOEXEC)) != 0) {
+  if ((socket ? socketpair(AF_UNIX, SOCK_STREAM | SOCK_CLOEXEC, 0, ends.data())
+              : pipe2(ends.data(), O_CLOEXEC)) != 0) {
     throw ResourceError(fmt::format("cannot make a pipe: {}", std::strerror(errno)));
   }
   fcntl(ends[0], F_SETFL, O_NONBLOCK);
@@ -181,7 +183,7 @@ Child::Child(Child&& other) noexcept
 Child::~Child() { kill(); }
 
 void Child::kill() {
-  if (id_ <= 0 || ended()) return;
+  if (!is_running()) return;
   // A forked body dies of SIGTERM and a guard clears up on it; SIGKILL is for a body that caught the signal.
   ::kill(id_, SIGTERM);
   int status = 0;
@@ -246,7 +248,8 @@ std::size_t Child::resident_bytes() const {
   return bytes;
 }
 
-CommandResult run_command(const std::vector<std::string>& command, const std::string& folder, double seconds) {
+CommandResult run_command(const std::vector<std::string>& command, const std::string& folder,
+                          double seconds) {
   if (!find_program(command.at(0))) return {false, "", command[0] + " is not installed"};
   Child child = Child::execute(command, folder);
   child.close_input();
@@ -283,7 +286,9 @@ std::vector<std::string> split_command(std::string_view command) {
 }
 
 std::optional<std::string> find_program(const std::string& name) {
-  const auto runnable = [](const std::string& path) { return is_file(path) && access(path.c_str(), X_OK) == 0; };
+  const auto runnable = [](const std::string& path) {
+    return is_file(path) && access(path.c_str(), X_OK) == 0;
+  };
   if (name.find('/') != std::string::npos) return runnable(name) ? std::optional(name) : std::nullopt;
   const char* search_path = std::getenv("PATH");
   for (const std::string_view folder : split(search_path == nullptr ? "/usr/bin:/bin" : search_path, ':')) {

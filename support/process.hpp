@@ -28,7 +28,8 @@ class Child {
   void send(std::string_view bytes) { unsent_ += bytes; }
   void close_input() { closing_input_ = true; }
 
-  /// Moves bytes in both directions, waiting at most `seconds` for something to happen to any of the children.
+  /// Moves bytes in both directions, waiting at most `seconds` for something to happen to any of the
+  /// children.
   static void exchange(const std::vector<Child*>& children, double seconds);
 
   std::string& output() { return output_; }
@@ -38,6 +39,7 @@ class Child {
 
   /// True once it has ended and all its output has been read.
   bool ended() const { return wait_status_.has_value(); }
+  bool is_running() const { return id_ > 0 && !ended(); }
   bool succeeded() const { return wait_status_ == 0; }
 
   /// "exited with status 3" or "was killed by signal 11 (Segmentation fault)".

@@ -54,8 +54,14 @@ std::string Setting::text() const {
 double Setting::number() const {
   if (const auto* whole = node_->value->as_integer()) return static_cast<double>(whole->get());
   const auto* real = node_->value->as_floating_point();
-  if (real == nullptr || !std::isfinite(real->get())) refuse(place(), "{} must be a finite number", in_quotes(key_));
+  if (real == nullptr || !std::isfinite(real->get()))
+    refuse(place(), "{} must be a finite number", in_quotes(key_));
   return real->get();
+}
+
+double Setting::positive() const {
+  if (number() <= 0) refuse(place(), "{} must be positive", in_quotes(key_));
+  return number();
 }
 
 std::size_t Setting::count() const {
@@ -138,7 +144,8 @@ void Setting::allow_only(const std::vector<std::string>& keys) const {
 void Setting::check_format(std::size_t newest) const {
   const auto format = find("format");
   if (format && (format->count() < 1 || format->count() > newest)) {
-    refuse(format->place(), "format {} is unknown; this release reads up to format {}", format->count(), newest);
+    refuse(format->place(), "format {} is unknown; this release reads up to format {}", format->count(),
+           newest);
   }
 }
 

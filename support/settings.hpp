@@ -10,7 +10,8 @@
 
 namespace stiffbench::core {
 
-/// A value in a TOML file that knows where it stands. Asking for the wrong type refuses the file at that place.
+/// A value in a TOML file that knows where it stands. Asking for the wrong type refuses the file at that
+/// place.
 class Setting {
  public:
   static Setting read(const std::string& path);
@@ -24,6 +25,7 @@ class Setting {
   bool is_list() const;
   std::string text() const;
   double number() const;
+  double positive() const;
   std::size_t count() const;
   bool flag() const;
 

@@ -10,7 +10,8 @@ struct evp_md_ctx_st;
 
 namespace stiffbench::core {
 
-/// Hashes a sequence of values. Each list goes in with its length, so different sequences give different bytes.
+/// Hashes a sequence of values. Each list goes in with its length, so different sequences give different
+/// bytes.
 class Sha256 {
  public:
   Sha256();

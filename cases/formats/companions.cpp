@@ -12,14 +12,17 @@ namespace {
 
 constexpr auto npos = std::string_view::npos;
 
-void add_label(std::vector<Label>& labels, std::string_view name, const Numbering& numbering, const Place& place) {
-  if (labels.size() * numbering.states > 8 * limits::state_table_bytes || labels.size() > limits::time_points) {
+void add_label(std::vector<Label>& labels, std::string_view name, const Numbering& numbering,
+               const Place& place) {
+  if (labels.size() * numbering.states > 8 * limits::state_table_bytes ||
+      labels.size() > limits::time_points) {
     refuse(place, "too many labels for a model of this size");
   }
   labels.push_back({std::string(name), StateSet(numbering.states)});
 }
 
-std::vector<Label> read_declared_labels(std::string_view text, const std::string& file, const Numbering& numbering) {
+std::vector<Label> read_declared_labels(std::string_view text, const std::string& file,
+                                        const Numbering& numbering) {
   Lines lines(text, file, "%");
   std::vector<Label> labels;
   std::map<std::string_view, std::size_t> index;
@@ -29,7 +32,8 @@ std::vector<Label> read_declared_labels(std::string_view text, const std::string
     if (!lines.next()) refuse(lines.place(), "#END is missing; is the file truncated?");
     for (std::string_view name; !ended && !(name = lines.word()).empty();) {
       ended = equal_ignoring_case(name, "#END");
-      if (!ended && index.try_emplace(name, labels.size()).second) add_label(labels, name, numbering, lines.place(name));
+      if (!ended && index.try_emplace(name, labels.size()).second)
+        add_label(labels, name, numbering, lines.place(name));
     }
   }
   while (lines.next()) {
@@ -52,9 +56,11 @@ class RewardLines {
       if (lower_case(comment).starts_with("reward structure") && parts.size() >= 3) rewards.name = parts[1];
     }
     const auto words = lines.peek_words(3);
-    const bool counts = pending_ && numbering.first == 0 && words.size() == 2 && parse_count(words[0]) == numbering.states;
+    const bool counts =
+        pending_ && numbering.first == 0 && words.size() == 2 && parse_count(words[0]) == numbering.states;
     if (numbering.counted && !counts) {
-      refuse(lines.place(), "expected the header '{} ENTRIES'; is this file of another model?", numbering.states);
+      refuse(lines.place(), "expected the header '{} ENTRIES'; is this file of another model?",
+             numbering.states);
     }
     if (!counts) return;
     lines.word();
@@ -65,7 +71,8 @@ class RewardLines {
   bool next() {
     if (std::exchange(pending_, false) || lines.next()) return ++found_ > 0;
     if (promised_ && *promised_ != found_) {
-      refuse(lines.place(), "the header promises {} entries, but there are {}; is the file truncated?", *promised_, found_);
+      refuse(lines.place(), "the header promises {} entries, but there are {}; is the file truncated?",
+             *promised_, found_);
     }
     return false;
   }
@@ -97,7 +104,8 @@ void for_each_value(Lines lines, std::size_t variables, const Numbering& numberi
     const State state = lines.state(trim(lines.line().substr(0, colon)), numbering.states, numbering.first);
     if (state != expected) refuse(lines.place(), "expected state {} here", expected + numbering.first);
     const auto values = tuple_of(lines, lines.line().substr(colon + 1));
-    if (values.size() != variables) refuse(lines.place(), "expected {} values, found {}", variables, values.size());
+    if (values.size() != variables)
+      refuse(lines.place(), "expected {} values, found {}", variables, values.size());
     for (std::size_t i = 0; i < variables; ++i) {
       const bool truth = equal_ignoring_case(values[i], "true");
       const bool boolean = truth || equal_ignoring_case(values[i], "false");
@@ -137,20 +145,24 @@ Companions find_companions(const std::string& tra_path) {
     const auto number = suffix.empty() ? 0 : parse_count(suffix);
     // NAME2.srew belongs to NAME2.tra, if there is one.
     if (!number || (!suffix.empty() && is_file(path_in(folder, stem + suffix + ".tra")))) continue;
-    if (extension == ".srew" || extension == ".rew" || extension == ".state.rew") found.rewards[*number].state = path;
-    if (extension == ".trew" || extension == ".rewi" || extension == ".trans.rew") found.rewards[*number].transition = path;
+    if (extension == ".srew" || extension == ".rew" || extension == ".state.rew")
+      found.rewards[*number].state = path;
+    if (extension == ".trew" || extension == ".rewi" || extension == ".trans.rew")
+      found.rewards[*number].transition = path;
   }
   return found;
 }
 
 std::vector<Label> read_labels(std::string_view text, const std::string& file, const Numbering& numbering) {
-  if (lower_case(text.substr(0, 4096)).find("#declaration") != npos) return read_declared_labels(text, file, numbering);
+  if (lower_case(text.substr(0, 4096)).find("#declaration") != npos)
+    return read_declared_labels(text, file, numbering);
   Lines lines(text, file, "#");
   std::vector<Label> labels;
   std::map<std::string_view, std::size_t> index;
   if (!lines.next()) refuse(lines.place(), "the file declares no label");
   const auto parts = split(lines.line(), '"');
-  if (parts.size() % 2 == 0 || parts.size() == 1) refuse(lines.place(), R"(expected labels such as 0="init" 1="down")");
+  if (parts.size() % 2 == 0 || parts.size() == 1)
+    refuse(lines.place(), R"(expected labels such as 0="init" 1="down")");
   for (std::size_t i = 1; i < parts.size(); i += 2) {
     index[trim(parts[i - 1].substr(0, parts[i - 1].find('=')))] = labels.size();
     add_label(labels, parts[i], numbering, lines.place(parts[i]));
@@ -158,36 +170,42 @@ std::vector<Label> read_labels(std::string_view text, const std::string& file, c
   lines.separate_also_by(':');
   while (lines.next()) {
     const State state = lines.state(lines.word(), numbering.states, numbering.first);
-    if (lines.at_line_end() && !text.ends_with('\n')) refuse(lines.place(), "no label follows; is the file truncated?");
+    if (lines.at_line_end() && !text.ends_with('\n'))
+      refuse(lines.place(), "no label follows; is the file truncated?");
     for (std::string_view number; !(number = lines.word()).empty();) {
-      if (!index.contains(number)) refuse(lines.place(number), "no label has the number {}", in_quotes(number));
+      if (!index.contains(number))
+        refuse(lines.place(number), "no label has the number {}", in_quotes(number));
       labels[index[number]].states[state] = true;
     }
   }
   return labels;
 }
 
-std::shared_ptr<const StateTable> read_states(std::string_view text, const std::string& file, const Numbering& numbering) {
+std::shared_ptr<const StateTable> read_states(std::string_view text, const std::string& file,
+                                              const Numbering& numbering) {
   Lines lines(text, file, "#");
   if (!lines.next()) refuse(lines.place(), "the file names no variable");
   std::vector<Variable> variables;
   for (const std::string_view name : tuple_of(lines, lines.line())) variables.push_back({std::string(name)});
-  for_each_value(lines, variables.size(), numbering, [&](State state, std::size_t i, std::int64_t value, bool boolean) {
-    Variable& variable = variables[i];
-    variable.boolean = boolean;
-    variable.low = state == 0 ? value : std::min(variable.low, value);
-    variable.high = state == 0 ? value : std::max(variable.high, value);
-  });
+  for_each_value(lines, variables.size(), numbering,
+                 [&](State state, std::size_t i, std::int64_t value, bool boolean) {
+                   Variable& variable = variables[i];
+                   variable.boolean = boolean;
+                   variable.low = state == 0 ? value : std::min(variable.low, value);
+                   variable.high = state == 0 ? value : std::max(variable.high, value);
+                 });
   auto table = std::make_shared<StateTable>(variables);
   StateTable::Key key(table->words());
-  for_each_value(lines, variables.size(), numbering, [&](State /*state*/, std::size_t i, std::int64_t value, bool /*boolean*/) {
-    table->set(key, i, value);
-    if (i + 1 == variables.size()) table->append(key);
-  });
+  for_each_value(lines, variables.size(), numbering,
+                 [&](State /*state*/, std::size_t i, std::int64_t value, bool /*boolean*/) {
+                   table->set(key, i, value);
+                   if (i + 1 == variables.size()) table->append(key);
+                 });
   return table;
 }
 
-void read_state_rewards(std::string_view text, const std::string& file, const Numbering& numbering, Rewards& rewards) {
+void read_state_rewards(std::string_view text, const std::string& file, const Numbering& numbering,
+                        Rewards& rewards) {
   RewardLines entries(text, file, numbering, rewards);
   Lines& lines = entries.lines;
   rewards.state.assign(numbering.states, 0);
@@ -203,7 +221,9 @@ Vector read_transition_rewards(std::string_view text, const std::string& file, c
                                const std::vector<Transition>& transitions, Rewards& rewards) {
   RewardLines entries(text, file, numbering, rewards);
   Lines& lines = entries.lines;
-  const auto before = [](const Transition& a, const Transition& b) { return std::pair(a.from, a.to) < std::pair(b.from, b.to); };
+  const auto before = [](const Transition& a, const Transition& b) {
+    return std::pair(a.from, a.to) < std::pair(b.from, b.to);
+  };
   Vector earned;
   // Counted at the first of a pair's repeats.
   std::vector<std::uint32_t> listed;
@@ -212,7 +232,8 @@ Vector read_transition_rewards(std::string_view text, const std::string& file, c
     listed.resize(transitions.size());
     const State from = lines.state(lines.word(), numbering.states, numbering.first);
     const State to = lines.state(lines.word(), numbering.states, numbering.first);
-    const auto [first, last] = std::equal_range(transitions.begin(), transitions.end(), Transition{from, to}, before);
+    const auto [first, last] =
+        std::equal_range(transitions.begin(), transitions.end(), Transition{from, to}, before);
     const auto index = static_cast<std::size_t>(first - transitions.begin());
     if (first == last) refuse(lines.place(), "the model has no such transition");
     if (listed[index] == last - first) refuse(lines.place(), "this transition already has a reward");
@@ -223,11 +244,13 @@ Vector read_transition_rewards(std::string_view text, const std::string& file, c
   for (std::size_t index = 0; index < listed.size(); ++index) {
     if (listed[index] == 0) continue;
     const auto first = transitions.begin() + static_cast<std::ptrdiff_t>(index);
-    const auto repeats = static_cast<std::size_t>(std::upper_bound(first, transitions.end(), *first, before) - first);
+    const auto repeats =
+        static_cast<std::size_t>(std::upper_bound(first, transitions.end(), *first, before) - first);
     if (listed[index] == 1) {
       std::fill_n(&earned[index], repeats, double{earned[index]});
     } else if (listed[index] != repeats) {
-      refuse({file}, "{} -> {} has {} rewards for its {} transitions, so they cannot be matched; list one for each",
+      refuse({file},
+             "{} -> {} has {} rewards for its {} transitions, so they cannot be matched; list one for each",
              first->from + numbering.first, first->to + numbering.first, listed[index], repeats);
     }
   }

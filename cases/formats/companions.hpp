@@ -37,10 +37,12 @@ struct Numbering {
 /// PRISM's .lab, or that of Storm and MRMC.
 std::vector<Label> read_labels(std::string_view text, const std::string& file, const Numbering& numbering);
 
-std::shared_ptr<const StateTable> read_states(std::string_view text, const std::string& file, const Numbering& numbering);
+std::shared_ptr<const StateTable> read_states(std::string_view text, const std::string& file,
+                                              const Numbering& numbering);
 
 /// Fills `rewards.state`, and the name if the file gives one.
-void read_state_rewards(std::string_view text, const std::string& file, const Numbering& numbering, Rewards& rewards);
+void read_state_rewards(std::string_view text, const std::string& file, const Numbering& numbering,
+                        Rewards& rewards);
 
 /// The reward of each of the sorted `transitions`; empty when the file lists none.
 Vector read_transition_rewards(std::string_view text, const std::string& file, const Numbering& numbering,

@@ -47,9 +47,11 @@ class DrnReader {
         return;
       }
       if (key == "@type") {
-        if (value == "dtmc") refuse(lines_.place(), "this is a discrete-time model (DTMC); only CTMCs are supported");
+        if (value == "dtmc")
+          refuse(lines_.place(), "this is a discrete-time model (DTMC); only CTMCs are supported");
         if (value != "ctmc") {
-          refuse(lines_.place(), "this is a nondeterministic or unknown model ({}); only CTMCs are supported", in_quotes(value));
+          refuse(lines_.place(), "this is a nondeterministic or unknown model ({}); only CTMCs are supported",
+                 in_quotes(value));
         }
         typed = true;
       } else if (key == "@value_type") {
@@ -86,7 +88,8 @@ class DrnReader {
     const std::size_t close = rest.find(']');
     if (close == std::string_view::npos) refuse(lines_.place(rest), "']' is missing; is the file truncated?");
     if (!trim(rest.substr(1, close - 1)).empty()) {
-      for (const auto item : split(rest.substr(1, close - 1), ',')) values.push_back(lines_.number(trim(item), "reward"));
+      for (const auto item : split(rest.substr(1, close - 1), ','))
+        values.push_back(lines_.number(trim(item), "reward"));
     }
     lines_.skip(static_cast<std::size_t>(rest.data() - lines_.rest().data()) + close + 1);
     return values;
@@ -95,7 +98,8 @@ class DrnReader {
   /// An unnamed structure shows as an extra blank, so the count of values tells how to split the names.
   void start_building(std::size_t values) {
     auto names = split(reward_names_, ' ');
-    if (static_cast<std::size_t>(std::count_if(names.begin(), names.end(), [](auto name) { return !name.empty(); })) >= values) {
+    if (static_cast<std::size_t>(
+            std::count_if(names.begin(), names.end(), [](auto name) { return !name.empty(); })) >= values) {
       std::erase(names, "");
     }
     names.resize(values > 0 ? values : names.size());
@@ -154,13 +158,16 @@ class DrnReader {
     lines_.word();
     earned = read_rewards();
     fit_to_structures(earned);
-    for (std::size_t i = 0; i < earned.size(); ++i) earns_on_actions_[i] = earns_on_actions_[i] || earned[i] != 0;
+    for (std::size_t i = 0; i < earned.size(); ++i)
+      earns_on_actions_[i] = earns_on_actions_[i] || earned[i] != 0;
     double sum = 0;
     bool more = false;
-    while ((more = lines_.next()) && !equal_ignoring_case(lines_.peek_words(1).at(0), "state")) sum += read_transition(earned);
+    while ((more = lines_.next()) && !equal_ignoring_case(lines_.peek_words(1).at(0), "state"))
+      sum += read_transition(earned);
     // Writers print six digits or more.
     if (!exit_text.empty() && std::abs(sum - exit_rate) > 1e-5 * exit_rate) {
-      refuse(start, "state {} has the exit rate {}, but its rates sum to {}; is the file truncated?", state_, exit_text, sum);
+      refuse(start, "state {} has the exit rate {}, but its rates sum to {}; is the file truncated?", state_,
+             exit_text, sum);
     }
     builder_->end_state();
     ++state_;
@@ -169,7 +176,8 @@ class DrnReader {
 
   double read_transition(const Vector& earned) {
     if (equal_ignoring_case(lines_.peek_words(1).at(0), "action")) {
-      refuse(lines_.place(), "a second action in state {}: nondeterministic models are not supported", state_);
+      refuse(lines_.place(), "a second action in state {}: nondeterministic models are not supported",
+             state_);
     }
     const auto parts = split(lines_.line(), ':');
     if (parts.size() != 2) refuse(lines_.place(), "expected 'state : rate'; is the file truncated?");

@@ -49,7 +49,8 @@ std::string_view Lines::word() { return at_line_end() ? rest_.substr(0, 0) : tak
 std::vector<std::string_view> Lines::peek_words(std::size_t most) const {
   std::vector<std::string_view> words;
   std::string_view text = rest_;
-  for (std::string_view next; words.size() < most && !(next = take(text)).empty() && !next.starts_with(comment_mark_);) {
+  for (std::string_view next;
+       words.size() < most && !(next = take(text)).empty() && !next.starts_with(comment_mark_);) {
     words.push_back(next);
   }
   return words;
@@ -66,7 +67,8 @@ std::size_t Lines::count(std::string_view what, std::size_t limit) {
   if (!value || *value < 0 || *value != std::floor(*value)) {
     refuse(place(text), "expected the number of {}, found {}", what, in_quotes(text));
   }
-  if (*value > static_cast<double>(limit)) refuse(place(text), "{} {} exceed the limit of {}", in_quotes(text), what, limit);
+  if (*value > static_cast<double>(limit))
+    refuse(place(text), "{} {} exceed the limit of {}", in_quotes(text), what, limit);
   return static_cast<std::size_t>(*value);
 }
 
@@ -75,7 +77,8 @@ State Lines::state(std::string_view text, std::size_t states, std::size_t first)
   const auto number = parse_count(text);
   if (!number) refuse(place(text), "expected a state's number, found {}", in_quotes(text));
   if (*number < first || *number - first >= states) {
-    refuse(place(text), "state {} is out of range: states run from {} to {}", in_quotes(text), first, first + states - 1);
+    refuse(place(text), "state {} is out of range: states run from {} to {}", in_quotes(text), first,
+           first + states - 1);
   }
   return static_cast<State>(*number - first);
 }
@@ -83,8 +86,9 @@ State Lines::state(std::string_view text, std::size_t states, std::size_t first)
 std::string Lines::numeral(std::string_view text) const {
   const std::size_t comma = text.find(',');
   const std::string_view whole = text.substr(0, comma).substr(text.starts_with('-') ? 1 : 0);
-  const bool may_be_thousands = comma != std::string_view::npos && text.size() == comma + 4 && whole.size() <= 3 &&
-                                !whole.starts_with('0') && parse_count(text.substr(comma + 1));
+  const bool may_be_thousands = comma != std::string_view::npos && text.size() == comma + 4 &&
+                                whole.size() <= 3 && !whole.starts_with('0') &&
+                                parse_count(text.substr(comma + 1));
   if (may_be_thousands && line_.find(';') == std::string_view::npos) {
     refuse(place(text), "{} may have decimals or thousands; write it with a decimal point", in_quotes(text));
   }

@@ -48,7 +48,8 @@ class Lines {
   /// The first comments of the file, without their marks.
   const std::vector<std::string_view>& comments() const { return comments_; }
 
-  /// The value in a comment "stiffbench KEY: VALUE", by which an export keeps what its format has no place for.
+  /// The value in a comment "stiffbench KEY: VALUE", by which an export keeps what its format has no place
+  /// for.
   std::string directive(std::string_view key) const;
 
   const std::string& file() const { return file_; }

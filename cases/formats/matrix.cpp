@@ -31,13 +31,15 @@ void MatrixEntries::add(State row, State column, std::string_view numeral, const
   const double value = finite_number(numeral, place, row == column ? "diagonal entry" : "rate");
   if (row == column) {
     // A bare 0 is no rounded number, nor is 0.0 or 0.0e0; 0.000 may be.
-    const bool exact = value == 0 && (numeral.size() <= 3 || numeral.find_first_of("eEdD") != std::string_view::npos);
+    const bool exact =
+        value == 0 && (numeral.size() <= 3 || numeral.find_first_of("eEdD") != std::string_view::npos);
     diagonal_.push_back({row, value, exact ? 0 : rounding_of(numeral), place.line});
     return;
   }
   if (value < 0) refuse(place, "the rate {} in row {}, column {} is negative", numeral, row + 1, column + 1);
   if (value == 0) return;
-  if (entries_.size() == limits::transitions) refuse(place, "over the limit of {} transitions", limits::transitions);
+  if (entries_.size() == limits::transitions)
+    refuse(place, "over the limit of {} transitions", limits::transitions);
   entries_.push_back({row, column, value});
   roundings_.push_back(rounding_of_rate(numeral, value));
 }
@@ -60,7 +62,9 @@ MatrixEntries::Fit MatrixEntries::fit(bool by_columns) const {
     const double total = sums[state] + diagonal.value;
     const double arithmetic = summing_error * sums[state];
     result.exact = result.exact && std::abs(total) <= arithmetic;
-    result.stochastic = result.stochastic && std::abs(total - 1) <= slack[state] + std::min(diagonal.rounding, 5e-3) + summing_error;
+    result.stochastic =
+        result.stochastic &&
+        std::abs(total - 1) <= slack[state] + std::min(diagonal.rounding, 5e-3) + summing_error;
     if (std::abs(total) <= diagonal.rounding + slack[state] + arithmetic || result.misfits++ > 0) continue;
     result.diagonal = diagonal;
     result.sum = sums[state];
@@ -76,14 +80,19 @@ bool MatrixEntries::is_symmetric() const {
 }
 
 std::string MatrixEntries::recognise_rates(const Fit& rows, const Fit& columns) const {
-  const auto positive = std::find_if(diagonal_.begin(), diagonal_.end(), [](const Diagonal& d) { return d.value > 0; });
+  const auto positive =
+      std::find_if(diagonal_.begin(), diagonal_.end(), [](const Diagonal& d) { return d.value > 0; });
   if (rows.stochastic || columns.stochastic) {
-    refuse({file_}, "every {} sums to 1, as in a discrete-time chain, and those are not supported; "
-           "if the entries are rates, give --matrix rates", rows.stochastic ? "row" : "column");
+    refuse({file_},
+           "every {} sums to 1, as in a discrete-time chain, and those are not supported; "
+           "if the entries are rates, give --matrix rates",
+           rows.stochastic ? "row" : "column");
   }
   if (positive != diagonal_.end()) {
-    refuse({file_, positive->line}, "the diagonal entry {} of row {} is positive, so this is no generator; "
-           "if it is a self-loop, give --matrix rates", positive->value, positive->state + 1);
+    refuse({file_, positive->line},
+           "the diagonal entry {} of row {} is positive, so this is no generator; "
+           "if it is a self-loop, give --matrix rates",
+           positive->value, positive->state + 1);
   }
   return "rates";
 }
@@ -92,24 +101,29 @@ std::string MatrixEntries::recognise(const Fit& rows, const Fit& columns) const 
   if (std::none_of(diagonal_.begin(), diagonal_.end(), [](const Diagonal& d) { return d.value < 0; })) {
     return recognise_rates(rows, columns);
   }
-  if (rows.misfits > 0 || columns.misfits > 0) return rows.misfits <= columns.misfits ? "generator" : "transpose";
+  if (rows.misfits > 0 || columns.misfits > 0)
+    return rows.misfits <= columns.misfits ? "generator" : "transpose";
   if (rows.exact != columns.exact) return rows.exact ? "generator" : "transpose";
   if (is_symmetric()) return "generator";
-  refuse({file_}, "the rows and the columns both sum to zero, so this may be a generator or its transpose; "
+  refuse({file_},
+         "the rows and the columns both sum to zero, so this may be a generator or its transpose; "
          "give --matrix generator (a row for each source) or --matrix transpose");
 }
 
 Model MatrixEntries::to_model(std::string kind, std::vector<std::string> names) {
   if (kind == "list") refuse({file_}, "--matrix list does not fit this file, which holds a matrix");
-  std::stable_sort(diagonal_.begin(), diagonal_.end(), [](const Diagonal& a, const Diagonal& b) { return a.state < b.state; });
+  std::stable_sort(diagonal_.begin(), diagonal_.end(),
+                   [](const Diagonal& a, const Diagonal& b) { return a.state < b.state; });
   const Fit rows = fit(false);
   const Fit columns = fit(true);
   if (kind.empty()) kind = recognise(rows, columns);
   const bool transposed = kind == "transpose" || kind == "rates-transposed";
   if (const Fit& chosen = transposed ? columns : rows; !kind.starts_with("rates") && chosen.misfits > 0) {
     const State state = chosen.diagonal.state;
-    refuse({file_, chosen.diagonal.line}, "{} {}{} has the diagonal entry {}, but its rates sum to {}; "
-           "mend it, or give --matrix {} to ignore the diagonal", transposed ? "column" : "row", state + 1,
+    refuse({file_, chosen.diagonal.line},
+           "{} {}{} has the diagonal entry {}, but its rates sum to {}; "
+           "mend it, or give --matrix {} to ignore the diagonal",
+           transposed ? "column" : "row", state + 1,
            names.empty() ? "" : " (" + in_quotes(names[state]) + ")", shortest(chosen.diagonal.value),
            significant(chosen.sum, 15), transposed ? "rates-transposed" : "rates");
   }

@@ -20,7 +20,8 @@ Banner read_banner(Lines& lines) {
     const auto choice = [&](const std::vector<std::string>& supported) {
       const std::string word(take_word(rest));
       if (!contains(supported, word)) {
-        refuse(lines.place(), "{} is not supported here; expected {}", in_quotes(word), join(supported, " or "));
+        refuse(lines.place(), "{} is not supported here; expected {}", in_quotes(word),
+               join(supported, " or "));
       }
       return word;
     };
@@ -40,9 +41,11 @@ ModelFile read_matrix_market(std::string_view text, const std::string& file, con
   if (!lines.next()) refuse(lines.place(), "the file is truncated: the matrix's size is missing");
   const std::size_t size = lines.count("states", limits::states);
   const std::size_t columns = lines.count("columns", limits::states);
-  if (size != columns || size == 0) refuse(lines.place(), "the matrix is {} by {}; a chain needs a square one", size, columns);
+  if (size != columns || size == 0)
+    refuse(lines.place(), "the matrix is {} by {}; a chain needs a square one", size, columns);
   const std::size_t dense_entries = banner.symmetric ? size * (size + 1) / 2 : size * size;
-  const std::size_t promised = banner.dense ? dense_entries : lines.count("entries", limits::transitions + limits::states);
+  const std::size_t promised =
+      banner.dense ? dense_entries : lines.count("entries", limits::transitions + limits::states);
   lines.expect_line_end();
 
   MatrixEntries matrix(file, size);
@@ -52,7 +55,8 @@ ModelFile read_matrix_market(std::string_view text, const std::string& file, con
   std::optional<bool> lower_triangle;
   while (lines.next()) {
     do {
-      if (found++ == promised) refuse(lines.place(), "more than the {} entries that the header promises", promised);
+      if (found++ == promised)
+        refuse(lines.place(), "more than the {} entries that the header promises", promised);
       if (!banner.dense) {
         row = lines.state(lines.word(), size, 1);
         column = lines.state(lines.word(), size, 1);
@@ -76,7 +80,8 @@ ModelFile read_matrix_market(std::string_view text, const std::string& file, con
     lines.expect_line_end();
   }
   if (found < promised) {
-    refuse(lines.place(), "the file is truncated: it has {} entries, and its header promises {}", found, promised);
+    refuse(lines.place(), "the file is truncated: it has {} entries, and its header promises {}", found,
+           promised);
   }
   const std::string stated = lines.directive("matrix");
   const bool use_stated = options.matrix.empty() && contains(matrix_kinds(), stated);

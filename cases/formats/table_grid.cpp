@@ -11,7 +11,9 @@ namespace {
 
 using Row = Sheet::Row;
 
-bool means_zero(Sheet::Cell cell) { return cell.empty() || cell == "-" || cell == "\u2013" || cell == "\u2014"; }
+bool means_zero(Sheet::Cell cell) {
+  return cell.empty() || cell == "-" || cell == "\u2013" || cell == "\u2014";
+}
 
 /// Finds the matrix on a sheet, among titles, margins and the names of its rows and columns.
 class Grid {
@@ -27,13 +29,15 @@ class Grid {
     MatrixEntries matrix(sheet_.file(), size_);
     for (std::size_t i = 0; i < size_; ++i) {
       const Row& row = body_[i];
-      if (row.filled > left_ + size_) refuse(sheet_.place(row, left_ + size_), "a cell beyond the {} columns", size_);
+      if (row.filled > left_ + size_)
+        refuse(sheet_.place(row, left_ + size_), "a cell beyond the {} columns", size_);
       if (i + 1 == size_ && row.size < left_ + size_ && all_full_before(i)) {
         refuse(sheet_.place(row, row.size), "the row has too few cells; is the file truncated?");
       }
       for (std::size_t column = left_; column < row.filled; ++column) {
         if (means_zero(sheet_.cell(row, column))) continue;
-        matrix.add(row_states[i], static_cast<State>(column - left_), sheet_.numeral(row, column), sheet_.place(row, column));
+        matrix.add(row_states[i], static_cast<State>(column - left_), sheet_.numeral(row, column),
+                   sheet_.place(row, column));
       }
     }
     return matrix.to_model(kind, std::move(names_));
@@ -70,9 +74,11 @@ class Grid {
     std::size_t widest = 0;
     for (const Row& row : rows_) widest = std::max(widest, row.filled);
     while (top_ < rows_.size() && !holds_numbers(rows_[top_], widest)) ++top_;
-    if (top_ == rows_.size()) refuse({sheet_.file()}, "found neither a matrix nor a list of from, to and rate");
+    if (top_ == rows_.size())
+      refuse({sheet_.file()}, "found neither a matrix nor a list of from, to and rate");
     // A named first row may be all empty cells.
-    while (top_ > 1 && rows_[top_ - 1].filled == 1 && rows_[top_ - 2].filled > 2 && is_text(rows_[top_], 0)) --top_;
+    while (top_ > 1 && rows_[top_ - 1].filled == 1 && rows_[top_ - 2].filled > 2 && is_text(rows_[top_], 0))
+      --top_;
     for (std::size_t i = top_; i < rows_.size(); ++i) {
       if (rows_[i].filled > 0) body_.push_back(rows_[i]);
     }
@@ -91,7 +97,8 @@ class Grid {
   void find_names() {
     const Row first = body_[0];
     const std::size_t others = body_.size() - 1;
-    const bool numbered_header = (first.filled == others || (first.filled == others + 1 && !sheet_.is_number(first, 0))) &&
+    const bool numbered_header =
+        (first.filled == others || (first.filled == others + 1 && !sheet_.is_number(first, 0))) &&
         counts_up(others, [&](std::size_t i) { return sheet_.cell(first, first.filled - others + i); });
     std::optional<Row> header;
     if (numbered_header) {
@@ -104,18 +111,21 @@ class Grid {
       margin = std::min(margin, first_filled(row));
       widest = std::max(widest, row.filled);
     }
-    const bool numbered_rows = (widest > body_.size() || (numbered_header && first.filled > others)) &&
+    const bool numbered_rows =
+        (widest > body_.size() || (numbered_header && first.filled > others)) &&
         counts_up(body_.size(), [&](std::size_t i) { return sheet_.cell(body_[i], margin); });
     named_rows_ = numbered_rows || is_text(body_[0], margin);
     for (std::size_t i = top_; !header && i-- > 0;) {
       if (rows_[i].filled == 0) continue;
-      if (rows_[i].filled - first_filled(rows_[i]) >= std::min<std::size_t>(2, body_.size())) header = rows_[i];
+      if (rows_[i].filled - first_filled(rows_[i]) >= std::min<std::size_t>(2, body_.size()))
+        header = rows_[i];
       break;
     }
     left_ = named_rows_ ? margin + 1 : 0;
     size_ = std::max(widest - left_, body_.size());
     if (header) read_header(*header, widest);
-    if (!named_rows_ && !header && margin > 0 && widest == margin + body_.size() && body_.size() > 1 && rows_.size() - top_ < widest) {
+    if (!named_rows_ && !header && margin > 0 && widest == margin + body_.size() && body_.size() > 1 &&
+        rows_.size() - top_ < widest) {
       left_ = margin;
       size_ = body_.size();
     }
@@ -124,8 +134,9 @@ class Grid {
   void read_header(const Row& header, std::size_t widest) {
     if (!named_rows_) left_ = first_filled(header);
     // R writes no cell above the rows' names.
-    const bool shifted = named_rows_ && header.filled + 1 == left_ + size_ && !sheet_.cell(header, left_ - 1).empty() &&
-                         equal_ignoring_case(sheet_.cell(header, left_ - 1), sheet_.cell(body_[0], left_ - 1));
+    const bool shifted =
+        named_rows_ && header.filled + 1 == left_ + size_ && !sheet_.cell(header, left_ - 1).empty() &&
+        equal_ignoring_case(sheet_.cell(header, left_ - 1), sheet_.cell(body_[0], left_ - 1));
     for (std::size_t column = left_ - (shifted ? 1 : 0); column < header.filled; ++column) {
       names_.push_back(sheet_.text(header, column));
     }
@@ -138,7 +149,8 @@ class Grid {
     header_line_ = header.line;
   }
 
-  /// Without names, a row of empty cells may be an absorbing state. It counts where the rows are otherwise too few.
+  /// Without names, a row of empty cells may be an absorbing state. It counts where the rows are otherwise
+  /// too few.
   void choose_rows() {
     const std::size_t last_line = body_.back().line;
     if (body_.size() < size_ && !named_rows_) {
@@ -148,12 +160,14 @@ class Grid {
       if (all.size() == size_ || (all.size() > size_ && all[size_ - 1].line >= last_line)) body_ = all;
     }
     if (body_.size() < size_) {
-      refuse({sheet_.file(), last_line}, "the matrix has {} columns but {} rows; is the file truncated?", size_, body_.size());
+      refuse({sheet_.file(), last_line}, "the matrix has {} columns but {} rows; is the file truncated?",
+             size_, body_.size());
     }
     std::size_t cells = 0;
     for (const Row& row : body_) cells = std::max(cells, row.size);
     if (names_.empty() && cells < left_ + size_) {
-      refuse({sheet_.file(), last_line}, "the matrix has {} rows but {} columns; a chain needs a square one", size_, cells - left_);
+      refuse({sheet_.file(), last_line}, "the matrix has {} rows but {} columns; a chain needs a square one",
+             size_, cells - left_);
     }
   }
 
@@ -167,7 +181,8 @@ class Grid {
     std::map<std::string, State> folded;
     for (State state = 0; state < names_.size(); ++state) {
       if (names_[state].empty() || !exact.emplace(names_[state], state).second) {
-        refuse({sheet_.file(), header_line_}, "the state name {} is empty or used twice", in_quotes(names_[state]));
+        refuse({sheet_.file(), header_line_}, "the state name {} is empty or used twice",
+               in_quotes(names_[state]));
       }
       folded.emplace(lower_case(names_[state]), state);
     }
@@ -180,7 +195,9 @@ class Grid {
         states[i] = i;
         continue;
       }
-      if (!known) refuse(sheet_.place(body_[i], left_ - 1), "no column is named {}{}", in_quotes(name), suggestion(name, names_));
+      if (!known)
+        refuse(sheet_.place(body_[i], left_ - 1), "no column is named {}{}", in_quotes(name),
+               suggestion(name, names_));
       states[i] = exact.contains(name) ? exact[name] : folded[lower_case(name)];
       if (seen[states[i]]) refuse(sheet_.place(body_[i], left_ - 1), "a second row for {}", in_quotes(name));
       seen[states[i]] = true;

@@ -13,7 +13,8 @@ namespace {
 using Row = Sheet::Row;
 
 /// The first column whose title has one of the words: "From state" and "rate (1/h)" count.
-std::optional<std::size_t> column_titled(const Sheet& sheet, const Row& row, const std::vector<std::string_view>& words) {
+std::optional<std::size_t> column_titled(const Sheet& sheet, const Row& row,
+                                         const std::vector<std::string_view>& words) {
   for (const std::string_view word : words) {
     for (std::size_t column = 0; column < row.filled; ++column) {
       if (contains(split(slug(sheet.cell(row, column)), '-'), word)) return column;
@@ -63,7 +64,8 @@ class StateNames {
     if (name.empty()) refuse(sheet.place(row, column), "the state is missing; is the file truncated?");
     const auto [entry, added] = numbers_.try_emplace(case_matters_ ? name : lower_case(name), names.size());
     if (added) names.push_back(name);
-    if (names.size() > limits::states) refuse(sheet.place(row, column), "over the limit of {} states", limits::states);
+    if (names.size() > limits::states)
+      refuse(sheet.place(row, column), "over the limit of {} states", limits::states);
     if (names[entry->second] != name && !std::exchange(noted_, true)) {
       note(fmt::format("{}:{}: {} is taken to be the state {}", sheet.file(), row.line, in_quotes(name),
                        in_quotes(names[entry->second])));
@@ -80,7 +82,8 @@ class StateNames {
 };
 
 void order_numbered_states(std::vector<std::string>& names, std::vector<Transition>& transitions) {
-  if (!std::all_of(names.begin(), names.end(), [](const std::string& name) { return parse_count(name); })) return;
+  if (!std::all_of(names.begin(), names.end(), [](const std::string& name) { return parse_count(name); }))
+    return;
   std::vector<std::pair<std::uint64_t, State>> order;
   for (State state = 0; state < names.size(); ++state) order.emplace_back(*parse_count(names[state]), state);
   std::sort(order.begin(), order.end());
@@ -91,7 +94,8 @@ void order_numbered_states(std::vector<std::string>& names, std::vector<Transiti
     sorted.push_back(std::move(names[entry.second]));
   }
   names = std::move(sorted);
-  for (Transition& transition : transitions) transition = {position[transition.from], position[transition.to], transition.rate};
+  for (Transition& transition : transitions)
+    transition = {position[transition.from], position[transition.to], transition.rate};
 }
 
 }  // namespace
@@ -109,7 +113,8 @@ std::optional<ListLayout> find_list(const Sheet& sheet, const ReadOptions& optio
   std::copy_if(first, rows.end(), std::back_inserter(filled), [](const Row& row) { return row.filled > 0; });
   if (filled.empty() || !looks_like_transition(sheet, filled[0])) return std::nullopt;
   if (!sheet.is_number(filled[0], 1) || filled.size() > 3) return layout;
-  if (!std::all_of(filled.begin(), filled.end(), [&](const Row& row) { return looks_like_transition(sheet, row); })) {
+  if (!std::all_of(filled.begin(), filled.end(),
+                   [&](const Row& row) { return looks_like_transition(sheet, row); })) {
     return std::nullopt;
   }
   // Up to three rows of three numbers may as well be a matrix of rates, whole or cut short.
@@ -118,29 +123,34 @@ std::optional<ListLayout> find_list(const Sheet& sheet, const ReadOptions& optio
     if (diagonal > 2 || parse_number(sheet.numeral(filled[i], diagonal)) != 0) return layout;
   }
   if (!sheet.is_number(filled[0], 0)) return std::nullopt;
-  refuse({sheet.file(), filled[0].line}, "these rows may be a matrix of rates or a list of from, to and rate; "
+  refuse({sheet.file(), filled[0].line},
+         "these rows may be a matrix of rates or a list of from, to and rate; "
          "give --matrix rates or --matrix list, or add a header");
 }
 
 Model read_list(const Sheet& sheet, const ListLayout& layout) {
   StateNames states(sheet, layout);
   std::vector<Transition> transitions;
-  const std::size_t width = layout.first_row > 0 ? std::max<std::size_t>(3, sheet.rows()[layout.first_row - 1].size) : 3;
+  const std::size_t width =
+      layout.first_row > 0 ? std::max<std::size_t>(3, sheet.rows()[layout.first_row - 1].size) : 3;
   for (std::size_t i = layout.first_row; i < sheet.rows().size(); ++i) {
     const Row& row = sheet.rows()[i];
     if (row.filled == 0) continue;
     if (row.filled > width) {
-      refuse(sheet.place(row, width), "more cells than the list has columns; does a number have a decimal comma?");
+      refuse(sheet.place(row, width),
+             "more cells than the list has columns; does a number have a decimal comma?");
     }
     const State from = states.number(sheet, row, layout.from);
     const State to = states.number(sheet, row, layout.to);
-    if (row.size <= layout.rate) refuse(sheet.place(row, layout.rate), "the rate is missing; is the file truncated?");
+    if (row.size <= layout.rate)
+      refuse(sheet.place(row, layout.rate), "the rate is missing; is the file truncated?");
     if (sheet.cell(row, layout.rate).empty()) {
       note(fmt::format("{}:{}: the empty rate is taken to be zero", sheet.file(), row.line));
       continue;
     }
     const double rate = finite_number(sheet.numeral(row, layout.rate), sheet.place(row, layout.rate), "rate");
-    if (rate < 0) refuse(sheet.place(row, layout.rate), "the rate {} is negative", sheet.cell(row, layout.rate));
+    if (rate < 0)
+      refuse(sheet.place(row, layout.rate), "the rate {} is negative", sheet.cell(row, layout.rate));
     transitions.push_back({from, to, rate});
   }
   if (states.names.empty()) refuse({sheet.file()}, "the list has no transition; is the file truncated?");

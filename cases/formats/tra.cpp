@@ -16,7 +16,8 @@ struct Header {
 };
 
 void refuse_other_models(std::string_view kind, const Place& place) {
-  if (kind == "dtmc" || kind == "idtmc") refuse(place, "this is a discrete-time model ({}); only CTMCs are supported", kind);
+  if (kind == "dtmc" || kind == "idtmc")
+    refuse(place, "this is a discrete-time model ({}); only CTMCs are supported", kind);
   if (contains<std::string_view>({"mdp", "imdp", "pomdp", "ma", "ctmdp", "lts", "smg"}, kind)) {
     refuse(place, "this is a nondeterministic model ({}); only CTMCs are supported", kind);
   }
@@ -36,10 +37,12 @@ Header read_header(Lines& lines) {
     for (const std::string_view comment : lines.comments()) {
       const std::string text = lower_case(comment);
       constexpr std::string_view prefix = "transitions (";
-      if (text.starts_with(prefix)) refuse_other_models(split(text.substr(prefix.size()), ')')[0], {lines.file(), 1});
+      if (text.starts_with(prefix))
+        refuse_other_models(split(text.substr(prefix.size()), ')')[0], {lines.file(), 1});
     }
     const auto cells = split(lines.line(), ',');
-    if (cells.size() > 1 && parse_count(trim(cells[0])) && parse_count(trim(cells[1]))) lines.separate_also_by(',');
+    if (cells.size() > 1 && parse_count(trim(cells[0])) && parse_count(trim(cells[1])))
+      lines.separate_also_by(',');
     const auto words = lines.peek_words(4);
     const std::string first = lower_case(words.at(0));
     if (words.size() == 1) refuse_other_models(first, lines.place());
@@ -48,13 +51,15 @@ Header read_header(Lines& lines) {
     if (first == "states" && second_is_number) return read_mrmc_header(lines);
     if (!parse_number(first) || (words.size() > 1 && !second_is_number)) continue;  // a title
     if (words.size() == 3 && parse_count(words[2]) && first != "0") {
-      refuse(lines.place(), "a header of three counts marks a nondeterministic model; a CTMC's is 'states transitions'");
+      refuse(lines.place(),
+             "a header of three counts marks a nondeterministic model; a CTMC's is 'states transitions'");
     }
     if (words.size() != 2) break;
     const std::size_t states = lines.count("states", limits::states);
     return {states, lines.count("transitions", limits::transitions)};
   }
-  refuse(lines.place(), "expected a header: 'states transitions' (PRISM), 'ctmc' (Storm) or 'STATES n' (MRMC)");
+  refuse(lines.place(),
+         "expected a header: 'states transitions' (PRISM), 'ctmc' (Storm) or 'STATES n' (MRMC)");
 }
 
 std::vector<Transition> read_transitions(Lines& lines, const Header& header) {
@@ -75,25 +80,28 @@ std::vector<Transition> read_transitions(Lines& lines, const Header& header) {
       transitions.push_back({from, to, lines.rate(lines.word())});
       const std::string_view action = lines.word();
       if (!action.empty() && (action.find_first_of("0123456789.+-") == 0)) {
-        refuse(lines.place(action), "a fourth number, as in a nondeterministic model; a CTMC's line is 'from to rate'");
+        refuse(lines.place(action),
+               "a fourth number, as in a nondeterministic model; a CTMC's line is 'from to rate'");
       }
       lines.expect_line_end();
     }
     if (transitions.size() > header.transitions.value_or(limits::transitions)) {
-      refuse(lines.place(), "more than the {} transitions that the {} allows", header.transitions.value_or(limits::transitions),
-             header.transitions ? "header" : "limit");
+      refuse(lines.place(), "more than the {} transitions that the {} allows",
+             header.transitions.value_or(limits::transitions), header.transitions ? "header" : "limit");
     }
   }
   if (transitions.size() < header.transitions.value_or(1)) {
-    refuse(lines.place(), "the file is truncated: it has {} transitions, and its header promises {}", transitions.size(),
-           header.transitions ? std::to_string(*header.transitions) : "some");
+    refuse(lines.place(), "the file is truncated: it has {} transitions, and its header promises {}",
+           transitions.size(), header.transitions ? std::to_string(*header.transitions) : "some");
   }
   return transitions;
 }
 
-Regime build_regime(const std::vector<Transition>& transitions, const Companions& companions, const Numbering& numbering,
-                    const ReadOptions& options) {
-  const auto text_of = [&](const std::string& path) { return read_model_text(path, options, limits::file_bytes); };
+Regime build_regime(const std::vector<Transition>& transitions, const Companions& companions,
+                    const Numbering& numbering, const ReadOptions& options) {
+  const auto text_of = [&](const std::string& path) {
+    return read_model_text(path, options, limits::file_bytes);
+  };
   std::vector<Rewards> rewards;
   std::vector<std::size_t> on_transitions;
   std::vector<Vector> earned;
@@ -101,7 +109,8 @@ Regime build_regime(const std::vector<Transition>& transitions, const Companions
     Rewards& structure = rewards.emplace_back();
     if (!files.state.empty()) read_state_rewards(text_of(files.state), files.state, numbering, structure);
     if (files.transition.empty()) continue;
-    Vector values = read_transition_rewards(text_of(files.transition), files.transition, numbering, transitions, structure);
+    Vector values = read_transition_rewards(text_of(files.transition), files.transition, numbering,
+                                            transitions, structure);
     if (values.empty()) continue;
     on_transitions.push_back(rewards.size() - 1);
     earned.push_back(std::move(values));
@@ -137,7 +146,8 @@ ModelFile read_tra(std::string_view text, const std::string& file, const ReadOpt
   std::vector<Transition> transitions = read_transitions(lines, header);
   sort_transitions(transitions);
   Numbering numbering{header.states.value_or(0), header.first, header.states && header.first == 0};
-  for (const Transition& t : transitions) numbering.states = std::max<std::size_t>({numbering.states, t.from + 1, t.to + 1});
+  for (const Transition& t : transitions)
+    numbering.states = std::max<std::size_t>({numbering.states, t.from + 1, t.to + 1});
 
   const Companions companions = find_companions(file);
   ModelFile result{{}, lines.directive("initial")};
@@ -149,7 +159,8 @@ ModelFile read_tra(std::string_view text, const std::string& file, const ReadOpt
   }
   if (const std::string& path = companions.states; !path.empty()) {
     model.table = read_states(read_model_text(path, options, limits::file_bytes), path, numbering);
-    if (find_named(model.labels, "init") == nullptr) model.labels.push_back({"init", lowest_state(*model.table)});
+    if (find_named(model.labels, "init") == nullptr)
+      model.labels.push_back({"init", lowest_state(*model.table)});
   }
   return result;
 }

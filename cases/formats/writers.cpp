@@ -26,13 +26,15 @@ std::string initial_directive(const Model& model, std::string_view comment_mark)
   return fmt::format("{} stiffbench initial: {}\n", comment_mark, join(parts, ","));
 }
 
-/// Calls visit(to, rate, edge) in the order of the targets, with the self-loop, which has no edge, among them.
+/// Calls visit(to, rate, edge) in the order of the targets, with the self-loop, which has no edge, among
+/// them.
 template <typename Visit>
 void for_each_move(const Regime& regime, State from, const Visit& visit) {
   const Chain::Rows& rows = regime.chain->rows();
   bool loop_due = regime.loop_rates[from] > 0;
   for (std::size_t edge = rows.offsets[from]; edge < rows.offsets[from + 1]; ++edge) {
-    if (rows.targets[edge] > from && std::exchange(loop_due, false)) visit(from, regime.loop_rates[from], std::nullopt);
+    if (rows.targets[edge] > from && std::exchange(loop_due, false))
+      visit(from, regime.loop_rates[from], std::nullopt);
     visit(rows.targets[edge], rows.rates[edge], edge);
   }
   if (loop_due) visit(from, regime.loop_rates[from], std::nullopt);
@@ -44,7 +46,8 @@ std::vector<Label> written_labels(const Model& model) {
   std::vector<Label> labels{{"init", StateSet(model.size())}, {"deadlock", StateSet(model.size())}};
   for (std::size_t state = 0; state < model.size(); ++state) {
     labels[0].states[state] = model.initial[state] != 0;
-    labels[1].states[state] = model.chain().exit_rates()[state] == 0 && model.regimes[0].loop_rates[state] == 0;
+    labels[1].states[state] =
+        model.chain().exit_rates()[state] == 0 && model.regimes[0].loop_rates[state] == 0;
   }
   for (const Label& label : model.labels) {
     if (label.name == "deadlock") labels[1] = label;
@@ -52,8 +55,10 @@ std::vector<Label> written_labels(const Model& model) {
   }
   // These formats have no names for states, but a label serves the same properties.
   constexpr std::size_t most_named = 1000;
-  if (model.state_names.size() > most_named) note("the states' names are not written: there are too many for labels");
-  for (std::size_t state = 0; model.state_names.size() <= most_named && state < model.state_names.size(); ++state) {
+  if (model.state_names.size() > most_named)
+    note("the states' names are not written: there are too many for labels");
+  for (std::size_t state = 0; model.state_names.size() <= most_named && state < model.state_names.size();
+       ++state) {
     const std::string name = replace_all(replace_all(model.state_names[state], "\"", "'"), "\n", " ");
     if (find_named(labels, name) != nullptr) continue;
     labels.push_back({name, StateSet(model.size())});
@@ -65,7 +70,8 @@ std::vector<Label> written_labels(const Model& model) {
 std::string lab_text(const Model& model) {
   const std::vector<Label> labels = written_labels(model);
   std::string text = "# Labels\n";
-  for (std::size_t i = 0; i < labels.size(); ++i) append(text, "{}{}=\"{}\"", i > 0 ? " " : "", i, labels[i].name);
+  for (std::size_t i = 0; i < labels.size(); ++i)
+    append(text, "{}{}=\"{}\"", i > 0 ? " " : "", i, labels[i].name);
   text += '\n';
   for (std::size_t state = 0; state < model.size(); ++state) {
     std::string numbers;
@@ -97,7 +103,8 @@ std::string reward_text(const Regime& regime, const Rewards& rewards, bool of_tr
       if (earned != 0) append(body, "{} {} {}\n", from, to, earned);
     });
   }
-  return fmt::format("# Reward structure{}\n# {} rewards\n{} {}\n{}", rewards.name.empty() ? "" : " \"" + rewards.name + '"',
+  return fmt::format("# Reward structure{}\n# {} rewards\n{} {}\n{}",
+                     rewards.name.empty() ? "" : " \"" + rewards.name + '"',
                      of_transitions ? "Transition" : "State", regime.chain->size(),
                      std::count(body.begin(), body.end(), '\n'), body);
 }
@@ -110,13 +117,15 @@ std::map<std::string, std::string> explicit_files(const Model& model, const std:
   for (std::size_t i = 0; i < regime.rewards.size(); ++i) {
     const std::string numbered = base + (regime.rewards.size() > 1 ? std::to_string(i + 1) : "");
     if (numbered != base && is_file(numbered + ".tra")) {
-      refuse({numbered + ".tra"}, "it would share its reward files with {}; choose another name or folder", path);
+      refuse({numbered + ".tra"}, "it would share its reward files with {}; choose another name or folder",
+             path);
     }
     files[numbered + ".srew"] = reward_text(regime, regime.rewards[i], false);
     files[numbered + ".trew"] = reward_text(regime, regime.rewards[i], true);
   }
   for (const std::string& stale : find_companions(path).paths()) {
-    if (!files.contains(stale)) refuse({stale}, "it would be read as part of {}; remove it or choose another name", path);
+    if (!files.contains(stale))
+      refuse({stale}, "it would be read as part of {}; remove it or choose another name", path);
   }
   return files;
 }
@@ -145,7 +154,9 @@ std::string drn_text(const Model& model) {
   std::string text = initial_directive(model, "//") + "@type: CTMC\n@parameters\n\n@reward_models\n";
   for (const Rewards& rewards : regime.rewards) text += replace_all(rewards.name, " ", "_") + " ";
   append(text, "\n@nr_states\n{0}\n@nr_choices\n{0}\n@model\n", model.size());
-  const auto bracketed = [](const std::vector<std::string>& values) { return values.empty() ? "" : " [" + join(values, ", ") + "]"; };
+  const auto bracketed = [](const std::vector<std::string>& values) {
+    return values.empty() ? "" : " [" + join(values, ", ") + "]";
+  };
   bool averaged = false;
   for (State from = 0; from < model.size(); ++from) {
     std::vector<std::string> in_state;
@@ -161,10 +172,13 @@ std::string drn_text(const Model& model) {
       if (label.states[from]) append(text, " {1}{0}{1}", label.name, quote);
     }
     append(text, "\n\taction 0{}\n", bracketed(on_action));
-    for_each_move(regime, from, [&](State to, double rate, EdgeIndex /*edge*/) { append(text, "\t\t{} : {}\n", to, rate); });
+    for_each_move(regime, from, [&](State to, double rate, EdgeIndex /*edge*/) {
+      append(text, "\t\t{} : {}\n", to, rate);
+    });
     if (exit_rate == 0) append(text, "\t\t{} : 1\n", from);  // Storm wants a transition in every state
   }
-  if (averaged) note("DRN holds one transition reward a state: those were averaged, and keep their measures to rounding");
+  if (averaged)
+    note("DRN holds one transition reward a state: those were averaged, and keep their measures to rounding");
   return text;
 }
 
@@ -178,8 +192,9 @@ std::string matrix_market_text(const Model& model) {
   if (written_labels(model).size() > 2 || !model.regimes[0].rewards.empty()) {
     note("MatrixMarket holds no labels, names or rewards: only the generator and the start were written");
   }
-  return fmt::format("%%MatrixMarket matrix coordinate real general\n% stiffbench matrix: generator\n{0}{1} {1} {2}\n{3}",
-                     initial_directive(model, "%"), chain.size(), std::count(body.begin(), body.end(), '\n'), body);
+  return fmt::format(
+      "%%MatrixMarket matrix coordinate real general\n% stiffbench matrix: generator\n{0}{1} {1} {2}\n{3}",
+      initial_directive(model, "%"), chain.size(), std::count(body.begin(), body.end(), '\n'), body);
 }
 
 }  // namespace
@@ -187,14 +202,17 @@ std::string matrix_market_text(const Model& model) {
 std::string tra_text(const Model& model) {
   std::string body;
   for (State from = 0; from < model.size(); ++from) {
-    for_each_move(model.regimes[0], from, [&](State to, double rate, EdgeIndex /*edge*/) { append(body, "{} {} {}\n", from, to, rate); });
+    for_each_move(model.regimes[0], from, [&](State to, double rate, EdgeIndex /*edge*/) {
+      append(body, "{} {} {}\n", from, to, rate);
+    });
   }
   return fmt::format("# Transitions (CTMC)\n{}{} {}\n{}", initial_directive(model, "#"), model.size(),
                      std::count(body.begin(), body.end(), '\n'), body);
 }
 
 std::vector<std::string> export_model(const Model& model, const std::string& path) {
-  if (model.stages.size() > 1) refuse({model.file}, "a case with phases is several chains, and these formats hold one");
+  if (model.stages.size() > 1)
+    refuse({model.file}, "a case with phases is several chains, and these formats hold one");
   const std::string extension = extension_of(path);
   std::map<std::string, std::string> files;
   if (extension == ".tra") {

@@ -7,8 +7,9 @@
 
 namespace stiffbench::core {
 
-/// Writes PRISM's explicit files (.tra), DRN (.drn) or MatrixMarket (.mtx), as the extension says, and returns
-/// the paths written. Rates and the initial distribution read back bit for bit; a note names what a format loses.
+/// Writes PRISM's explicit files (.tra), DRN (.drn) or MatrixMarket (.mtx), as the extension says, and
+/// returns the paths written. Rates and the initial distribution read back bit for bit; a note names what a
+/// format loses.
 std::vector<std::string> export_model(const Model& model, const std::string& path);
 
 /// A .tra file in PRISM's dialect that holds its own initial distribution.

@@ -43,7 +43,8 @@ Type result_type(Operator operation, const Typed& left, const Typed& right) {
     case Operator::implies:
     case Operator::invert: return operands(Type::boolean, Type::boolean);
     case Operator::equal:
-    case Operator::unequal: return operands(left.type == Type::boolean ? Type::boolean : Type::real, Type::boolean);
+    case Operator::unequal:
+      return operands(left.type == Type::boolean ? Type::boolean : Type::real, Type::boolean);
     case Operator::less:
     case Operator::at_most:
     case Operator::greater:
@@ -72,7 +73,8 @@ void Compiler::add_parameter(const std::string& name, Type type) {
   slot->second = {program_.slot(slot_count_++, {}), type, false, slot->first};
 }
 
-Code Compiler::compile(const Expression& expression, Type wanted, std::string_view what, const Renaming* renaming) {
+Code Compiler::compile(const Expression& expression, Type wanted, std::string_view what,
+                       const Renaming* renaming) {
   const Code code = translate(expression, renaming);
   require(code.type, wanted, what, expression.place);
   return code;
@@ -88,7 +90,8 @@ double Compiler::constant(const Expression& expression, Type wanted, std::string
   }
   const double value = program_.evaluate(code.id, nullptr);
   if (!std::isfinite(value)) refuse(expression.place, "{} is not finite", what);
-  if (wanted == Type::integer && value != std::floor(value)) refuse(expression.place, "{} is not a whole number", what);
+  if (wanted == Type::integer && value != std::floor(value))
+    refuse(expression.place, "{} is not a whole number", what);
   return value;
 }
 
@@ -153,7 +156,8 @@ Code Compiler::resolve(const Expression& expression, const Renaming* renaming) {
   const auto found = definitions_.entries.find(name);
   if (found == definitions_.entries.end()) refuse_unknown(name, expression.place);
   const Definitions::Entry& entry = found->second;
-  if (!entry.value) refuse(expression.place, "the constant {0} has no value; give it one with --const {0}=...", name);
+  if (!entry.value)
+    refuse(expression.place, "the constant {0} has no value; give it one with --const {0}=...", name);
   // As in PRISM, a formula is expanded before its module is renamed, and a constant is not.
   if (!entry.type) return expand(name, *entry.value, renamed ? nullptr : renaming);
   Code code = expand(name, *entry.value, nullptr);
@@ -180,7 +184,8 @@ Code Compiler::resolve_label(const Expression& label) {
 
 Code Compiler::expand(const std::string& name, const Expression& body, const Renaming* renaming) {
   if (const auto known = expanded_.find({name, renaming}); known != expanded_.end()) return known->second;
-  if (!expanding_.insert(name).second) refuse(body.place, "{} is defined in terms of itself", in_quotes(name));
+  if (!expanding_.insert(name).second)
+    refuse(body.place, "{} is defined in terms of itself", in_quotes(name));
   const Code code = translate(body, renaming);
   expanding_.erase(name);
   return expanded_[{name, renaming}] = code;

@@ -33,13 +33,15 @@ class Compiler {
   void add_parameter(const std::string& name, Type type);
   std::size_t slot_count() const { return slot_count_; }
 
-  /// Lets expressions name labels. The function is given each new label and the slot that must hold its truth.
+  /// Lets expressions name labels. The function is given each new label and the slot that must hold its
+  /// truth.
   void allow_labels(std::function<void(const Expression& label, std::size_t slot)> bind) {
     bind_label_ = std::move(bind);
   }
 
   /// `what` names the expression in errors. An integer serves where a real is wanted.
-  Code compile(const Expression& expression, Type wanted, std::string_view what, const Renaming* renaming = nullptr);
+  Code compile(const Expression& expression, Type wanted, std::string_view what,
+               const Renaming* renaming = nullptr);
 
   /// For an expression that may read neither variables nor parameters.
   double constant(const Expression& expression, Type wanted, std::string_view what,

@@ -14,7 +14,19 @@ namespace {
 using Kind = Expression::Kind;
 
 /// From the loosest binding to the tightest, as in PRISM's grammar.
-enum Level { implication, equivalence, disjunction, conjunction, negation, equality, relation, sum, product, power, sign };
+enum Level {
+  implication,
+  equivalence,
+  disjunction,
+  conjunction,
+  negation,
+  equality,
+  relation,
+  sum,
+  product,
+  power,
+  sign
+};
 
 struct Infix {
   Operator operation;
@@ -22,15 +34,21 @@ struct Infix {
 };
 
 const Infix* infix_at(const Tokens& tokens) {
-  static const std::map<std::string_view, Infix> infixes{
-      {"=>", {Operator::implies, implication}}, {"<=>", {Operator::equivalent, equivalence}},
-      {"|", {Operator::either, disjunction}},   {"&", {Operator::both, conjunction}},
-      {"=", {Operator::equal, equality}},       {"!=", {Operator::unequal, equality}},
-      {"<", {Operator::less, relation}},        {"<=", {Operator::at_most, relation}},
-      {">", {Operator::greater, relation}},     {">=", {Operator::at_least, relation}},
-      {"+", {Operator::add, sum}},              {"-", {Operator::subtract, sum}},
-      {"*", {Operator::multiply, product}},     {"/", {Operator::divide, product}},
-      {"^", {Operator::power, power}}};
+  static const std::map<std::string_view, Infix> infixes{{"=>", {Operator::implies, implication}},
+                                                         {"<=>", {Operator::equivalent, equivalence}},
+                                                         {"|", {Operator::either, disjunction}},
+                                                         {"&", {Operator::both, conjunction}},
+                                                         {"=", {Operator::equal, equality}},
+                                                         {"!=", {Operator::unequal, equality}},
+                                                         {"<", {Operator::less, relation}},
+                                                         {"<=", {Operator::at_most, relation}},
+                                                         {">", {Operator::greater, relation}},
+                                                         {">=", {Operator::at_least, relation}},
+                                                         {"+", {Operator::add, sum}},
+                                                         {"-", {Operator::subtract, sum}},
+                                                         {"*", {Operator::multiply, product}},
+                                                         {"/", {Operator::divide, product}},
+                                                         {"^", {Operator::power, power}}};
   const auto found = infixes.find(tokens.peek().text);
   return found == infixes.end() ? nullptr : &found->second;
 }

@@ -27,7 +27,8 @@ class Schedule {
         const Definitions::Entry& constant = definitions.constant(given.name, {given.origin});
         const std::size_t index = index_adding(open.names, given.name);
         const std::string what = "the constant " + given.name;
-        if (!constant.value) refuse({given.origin}, "{} needs a value for the time before its first phase", what);
+        if (!constant.value)
+          refuse({given.origin}, "{} needs a value for the time before its first phase", what);
         if (index == start.size()) start.push_back(compiler.constant(*constant.value, *constant.type, what));
         changes.emplace_back(index, compiler.constant(definitions.value_of(given), *constant.type, what));
       }
@@ -49,7 +50,8 @@ class Schedule {
     for (const Phase& phase : phases_) next_time.push_back(phase.at);
     Vector occurrences(phases_.size());
     while (!phases_.empty()) {
-      const auto first = static_cast<std::size_t>(std::min_element(next_time.begin(), next_time.end()) - next_time.begin());
+      const auto first =
+          static_cast<std::size_t>(std::min_element(next_time.begin(), next_time.end()) - next_time.begin());
       if (next_time[first] == infinity) return;
       if (stages.size() > limits::phase_changes) {
         end = next_time[first];

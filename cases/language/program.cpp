@@ -62,7 +62,9 @@ Program::Id Program::add(Kind kind, const std::vector<Step>& steps, const Place&
   return add({kind, first, static_cast<std::uint32_t>(steps.size())}, place);
 }
 
-Program::Id Program::constant(double value, const Place& place) { return add({Kind::constant, 0, 0, value}, place); }
+Program::Id Program::constant(double value, const Place& place) {
+  return add({Kind::constant, 0, 0, value}, place);
+}
 
 Program::Id Program::slot(std::size_t index, const Place& place) {
   return add({Kind::slot, static_cast<std::uint32_t>(index)}, place);
@@ -79,7 +81,8 @@ Program::Id Program::fold(const std::vector<Step>& steps, const Place& place) {
 }
 
 Program::Id Program::choice(Id condition, Id then, Id otherwise, const Place& place) {
-  return add(Kind::choice, {{Operator::none, condition}, {Operator::none, then}, {Operator::none, otherwise}}, place);
+  return add(Kind::choice, {{Operator::none, condition}, {Operator::none, then}, {Operator::none, otherwise}},
+             place);
 }
 
 double Program::evaluate_inner(Id id, const double* slots) const {

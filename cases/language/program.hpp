@@ -7,8 +7,8 @@
 
 namespace stiffbench::core {
 
-/// Expressions with their names resolved, ready to be evaluated in millions of states. All values are doubles,
-/// which hold the language's integers exactly; variables are read from numbered slots.
+/// Expressions with their names resolved, ready to be evaluated in millions of states. All values are
+/// doubles, which hold the language's integers exactly; variables are read from numbered slots.
 class Program {
  public:
   using Id = std::uint32_t;

@@ -20,7 +20,8 @@ void parse_interval(Tokens& tokens, Property& property) {
     property.to = parse_expression(tokens);
     tokens.expect("]");
   } else if (tokens.at(">=") || tokens.at(">")) {
-    refuse(tokens.peek().place, "a lower time bound alone ({}) is not supported; write [a,b]", tokens.peek().text);
+    refuse(tokens.peek().place, "a lower time bound alone ({}) is not supported; write [a,b]",
+           tokens.peek().text);
   }
 }
 
@@ -52,7 +53,8 @@ void parse_reward_question(Tokens& tokens, Property& property) {
     property.to = parse_expression(tokens);
   } else if (tokens.accept("C")) {
     property.kind = Kind::accumulated_reward;
-    if (tokens.at("]")) refuse(tokens.peek().place, "the total reward R=? [ C ] is not supported; write C<=T or F");
+    if (tokens.at("]"))
+      refuse(tokens.peek().place, "the total reward R=? [ C ] is not supported; write C<=T or F");
     tokens.expect("<=");
     property.to = parse_expression(tokens);
   } else if (tokens.accept("S")) {
@@ -91,7 +93,8 @@ void parse_query(Tokens& tokens, Property& property) {
     if (property.complement) refuse(head.place, "1 - R=? is not supported; define the reward that you want");
     parse_reward_question(tokens, property);
   }
-  if (tokens.at("{")) refuse(tokens.peek().place, "filters are not supported; --initial chooses the starting state");
+  if (tokens.at("{"))
+    refuse(tokens.peek().place, "filters are not supported; --initial chooses the starting state");
   tokens.expect("]");
 }
 

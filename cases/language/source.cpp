@@ -26,7 +26,8 @@ void refuse_unsupported(const Token& token) {
   if (const auto found = reasons.find(token.text); found != reasons.end()) {
     refuse(token.place, "{}; only continuous-time Markov chains (ctmc) are supported", found->second);
   }
-  if (token.text == "system" || token.text == "observables" || token.text == "invariant" || token.text == "player") {
+  if (token.text == "system" || token.text == "observables" || token.text == "invariant" ||
+      token.text == "player") {
     refuse(token.place, "'{0} ... end{0}' is not supported", token.text);
   }
   if (token.text == "observable") refuse(token.place, "'observable' is not supported");
@@ -37,7 +38,8 @@ Source::Declaration parse_variable(Tokens& tokens) {
   variable.place = tokens.peek().place;
   variable.name = tokens.take_name("a variable, a command or 'endmodule'");
   tokens.expect(":");
-  if (tokens.at("int")) refuse(tokens.peek().place, "unbounded 'int' variables are not supported; give a range");
+  if (tokens.at("int"))
+    refuse(tokens.peek().place, "unbounded 'int' variables are not supported; give a range");
   if (tokens.at("clock") || tokens.at("double")) {
     refuse(tokens.peek().place, "'{}' variables are not supported", tokens.peek().text);
   }

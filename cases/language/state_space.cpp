@@ -18,7 +18,8 @@ class Walker {
       : system_(system), table_(table), rates_open_(rates_open), slots_(system.variables.size()) {
     slots_.insert(slots_.end(), parameters.begin(), parameters.end());
     std::size_t most_parties = 1;
-    for (const System::Action& action : system.actions) most_parties = std::max(most_parties, action.parties.size());
+    for (const System::Action& action : system.actions)
+      most_parties = std::max(most_parties, action.parties.size());
     enabled_.resize(most_parties);
     keys_.assign(most_parties + 1, StateTable::Key(table.words()));
   }
@@ -38,7 +39,8 @@ class Walker {
       const auto& parties = system_.actions[action].parties;
       std::size_t ready = 0;
       while (ready < parties.size() && find_enabled(parties[ready], enabled_[ready])) ++ready;
-      if (ready == parties.size()) combine(0, ready, 1, [&](Key key, double rate) { visit(action, key, rate); });
+      if (ready == parties.size())
+        combine(0, ready, 1, [&](Key key, double rate) { visit(action, key, rate); });
     }
   }
 
@@ -54,13 +56,15 @@ class Walker {
     for (const System::RewardItem& item : structure.items) {
       if (item.action != action || evaluate(item.guard) == 0) continue;
       sum += evaluate(item.value);
-      if (!std::isfinite(sum)) refuse(item.place, "the reward is not finite in state {}", table_.name(state_));
+      if (!std::isfinite(sum))
+        refuse(item.place, "the reward is not finite in state {}", table_.name(state_));
     }
     return sum;
   }
 
  private:
-  bool find_enabled(const std::vector<System::Command>& commands, std::vector<const System::Update*>& updates) const {
+  bool find_enabled(const std::vector<System::Command>& commands,
+                    std::vector<const System::Update*>& updates) const {
     updates.clear();
     for (const System::Command& command : commands) {
       if (evaluate(command.guard) == 0) continue;
@@ -77,7 +81,8 @@ class Walker {
       if (factor == 0) continue;
       if (!(factor > 0 && rate * factor < infinity && rate * factor > 0)) {
         refuse(update->place, "the rate is {} in state {}; a rate must be finite and not negative",
-               factor > 0 && factor < infinity ? "beyond the range of binary64" : shortest(factor), table_.name(state_));
+               factor > 0 && factor < infinity ? "beyond the range of binary64" : shortest(factor),
+               table_.name(state_));
       }
       apply(*update, party);
       combine(party + 1, parties, rate * factor, visit);
@@ -89,10 +94,11 @@ class Walker {
     for (const System::Assignment& assignment : update.assignments) {
       const Variable& variable = system_.variables[assignment.variable];
       const double value = evaluate(assignment.value);
-      const bool in_range = value >= static_cast<double>(variable.low) && value <= static_cast<double>(variable.high);
+      const bool in_range =
+          value >= static_cast<double>(variable.low) && value <= static_cast<double>(variable.high);
       if (!in_range || static_cast<double>(static_cast<std::int64_t>(value)) != value) {
-        refuse(assignment.place, "in state {}, {} would become {}, outside its range [{}..{}]", table_.name(state_),
-               variable.name, value, variable.low, variable.high);
+        refuse(assignment.place, "in state {}, {} would become {}, outside its range [{}..{}]",
+               table_.name(state_), variable.name, value, variable.low, variable.high);
       }
       table_.set(keys_[party + 1], assignment.variable, static_cast<std::int64_t>(value));
     }
@@ -122,7 +128,8 @@ StateSpace::StateSpace(System system, const std::vector<Vector>& settings, bool 
   index_ = std::make_unique<StateIndex>(*table_);
   const auto discover = [&](Key key) {
     if (index_->find(key) != no_state) return;
-    if (table_->size() == most_states) refuse({system_.file}, "the model exceeds the limit of {} states", most_states);
+    if (table_->size() == most_states)
+      refuse({system_.file}, "the model exceeds the limit of {} states", most_states);
     table_->append(key);
     index_->add_last();
   };
@@ -152,7 +159,8 @@ Regime StateSpace::regime(const Vector& parameters) const {
   std::vector<Rewards> rewards;
   std::vector<std::size_t> on_transitions;
   for (const System::RewardStructure& structure : system_.rewards) {
-    if (std::any_of(structure.items.begin(), structure.items.end(), [](auto& item) { return item.action.has_value(); })) {
+    if (std::any_of(structure.items.begin(), structure.items.end(),
+                    [](auto& item) { return item.action.has_value(); })) {
       on_transitions.push_back(rewards.size());
     }
     rewards.push_back({structure.name, {}, {}, {}});
@@ -165,7 +173,8 @@ Regime StateSpace::regime(const Vector& parameters) const {
   for (std::size_t state = 0; state < table_->size(); ++state) {
     walker.enter(state);
     walker.for_each_transition([&](std::size_t action, Key key, double rate) {
-      for (std::size_t i = 0; i < earned.size(); ++i) earned[i] = walker.reward(system_.rewards[on_transitions[i]], action);
+      for (std::size_t i = 0; i < earned.size(); ++i)
+        earned[i] = walker.reward(system_.rewards[on_transitions[i]], action);
       builder.add(index_->find(key), rate, earned);
     });
     builder.end_state();
@@ -174,7 +183,8 @@ Regime StateSpace::regime(const Vector& parameters) const {
     }
   }
   Regime regime = builder.finish();
-  for (std::size_t i = 0; i < state_rewards.size(); ++i) regime.rewards[i].state = std::move(state_rewards[i]);
+  for (std::size_t i = 0; i < state_rewards.size(); ++i)
+    regime.rewards[i].state = std::move(state_rewards[i]);
   return regime;
 }
 
@@ -194,7 +204,8 @@ std::vector<Label> StateSpace::labels() const {
   Walker walker(system_, *table_, {});
   for (std::size_t state = 0; state < table_->size(); ++state) {
     walker.enter(state);
-    for (std::size_t i = 0; i < labels.size(); ++i) labels[i].states[state] = walker.evaluate(system_.labels[i].holds) != 0;
+    for (std::size_t i = 0; i < labels.size(); ++i)
+      labels[i].states[state] = walker.evaluate(system_.labels[i].holds) != 0;
   }
   return labels;
 }

@@ -57,11 +57,13 @@ class Composer {
       refuse(module.place, "there is no module {} to copy{}", in_quotes(module.base),
              suggestion(module.base, names_of(source_.modules)));
     }
-    if (!base->base.empty()) refuse(module.place, "copying {}, itself a copy, is not supported", in_quotes(base->name));
+    if (!base->base.empty())
+      refuse(module.place, "copying {}, itself a copy, is not supported", in_quotes(base->name));
     for (const auto& entry : module.renaming) {
       const auto defined = source_.definitions.entries.find(entry.first);
       if (defined != source_.definitions.entries.end() && !defined->second.type) {
-        refuse(module.place, "renaming the formula {} is not supported; rename what it reads", in_quotes(entry.first));
+        refuse(module.place, "renaming the formula {} is not supported; rename what it reads",
+               in_quotes(entry.first));
       }
     }
     return {base, &module.renaming, module.place};
@@ -81,7 +83,8 @@ class Composer {
   }
 
   std::int64_t bound(const Expression& expression, const Instance& instance) {
-    const double value = compiler_.constant(expression, Type::integer, "a variable's bound", instance.renaming);
+    const double value =
+        compiler_.constant(expression, Type::integer, "a variable's bound", instance.renaming);
     if (std::abs(value) > 0x1p52) refuse(expression.place, "the bound {} is too large", value);
     return static_cast<std::int64_t>(value);
   }
@@ -96,21 +99,25 @@ class Composer {
           variable.high = bound(*declared.high, instance);
         }
         if (variable.low > variable.high) {
-          refuse(declared.place, "the range [{}..{}] of {} is empty", variable.low, variable.high, variable.name);
+          refuse(declared.place, "the range [{}..{}] of {} is empty", variable.low, variable.high,
+                 variable.name);
         }
         initial.push_back(initial_value(declared, variable, instance));
       }
     }
   }
 
-  double initial_value(const Source::Declaration& declared, const Variable& variable, const Instance& instance) {
+  double initial_value(const Source::Declaration& declared, const Variable& variable,
+                       const Instance& instance) {
     if (!declared.initial) return static_cast<double>(variable.low);
     const Place& place = declared.initial->place;
-    if (source_.initial_states) refuse(place, "a variable cannot have 'init' beside an init ... endinit block");
-    const double value = compiler_.constant(*declared.initial, type_of(variable), "an initial value", instance.renaming);
+    if (source_.initial_states)
+      refuse(place, "a variable cannot have 'init' beside an init ... endinit block");
+    const double value =
+        compiler_.constant(*declared.initial, type_of(variable), "an initial value", instance.renaming);
     if (value < static_cast<double>(variable.low) || value > static_cast<double>(variable.high)) {
-      refuse(place, "the initial value {} of {} is outside its range [{}..{}]", value, variable.name, variable.low,
-             variable.high);
+      refuse(place, "the initial value {} of {} is outside its range [{}..{}]", value, variable.name,
+             variable.low, variable.high);
     }
     return value;
   }
@@ -119,33 +126,41 @@ class Composer {
     const Expression& condition = *source_.initial_states;
     const Program::Id holds = fixed(condition, "the init ... endinit block");
     double combinations = 1;
-    for (const Variable& variable : system_.variables) combinations *= static_cast<double>(variable.high - variable.low + 1);
+    for (const Variable& variable : system_.variables)
+      combinations *= static_cast<double>(variable.high - variable.low + 1);
     if (combinations > limits::states) {
-      refuse(condition.place, "init ... endinit is not supported over more than {} combinations of values; "
-             "give each variable its 'init'", limits::states);
+      refuse(condition.place,
+             "init ... endinit is not supported over more than {} combinations of values; "
+             "give each variable its 'init'",
+             limits::states);
     }
     constexpr std::size_t most_initial_states = 100'000;
     Vector values = std::exchange(system_.initial_states, {}).front();
     for (auto left = static_cast<std::size_t>(combinations); left > 0; --left) {
       if (system_.program.evaluate(holds, values.data()) != 0) system_.initial_states.push_back(values);
-      if (system_.initial_states.size() > most_initial_states) refuse(condition.place, "too many initial states");
-      for (std::size_t i = 0; i < values.size() && ++values[i] > static_cast<double>(system_.variables[i].high); ++i) {
+      if (system_.initial_states.size() > most_initial_states)
+        refuse(condition.place, "too many initial states");
+      for (std::size_t i = 0;
+           i < values.size() && ++values[i] > static_cast<double>(system_.variables[i].high); ++i) {
         values[i] = static_cast<double>(system_.variables[i].low);
       }
     }
-    if (system_.initial_states.empty()) refuse(condition.place, "no state satisfies the init ... endinit block");
+    if (system_.initial_states.empty())
+      refuse(condition.place, "no state satisfies the init ... endinit block");
   }
 
   /// A condition that must hold the same states whatever the open constants are.
   Program::Id fixed(const Expression& condition, std::string_view what) {
     const auto code = compiler_.compile(condition, Type::boolean, what);
     if (!code.parameter.empty()) {
-      refuse(condition.place, "{} depends on {}, which therefore cannot vary", what, in_quotes(code.parameter));
+      refuse(condition.place, "{} depends on {}, which therefore cannot vary", what,
+             in_quotes(code.parameter));
     }
     return code.id;
   }
 
-  Program::Id shaping(const Expression& expression, Type type, std::string_view what, const Renaming* renaming) {
+  Program::Id shaping(const Expression& expression, Type type, std::string_view what,
+                      const Renaming* renaming) {
     const auto code = compiler_.compile(expression, type, what, renaming);
     if (!open_.may_shape && !code.parameter.empty()) {
       refuse(expression.place, "{} depends on {}, so varying that would change the state space", what,
@@ -166,10 +181,12 @@ class Composer {
         const std::size_t index = assigned_variable(instance.renamed(assignment.variable), assignment.place);
         const Variable& variable = system_.variables[index];
         if (module && variable.module != *module && (variable.module != 0 || !command.action.empty())) {
-          refuse(assignment.place, "{} cannot be updated here: {}", variable.name,
-                 variable.module == 0 ? "it is global and the command has an action" : "another module owns it");
+          refuse(
+              assignment.place, "{} cannot be updated here: {}", variable.name,
+              variable.module == 0 ? "it is global and the command has an action" : "another module owns it");
         }
-        if (std::any_of(assignments.begin(), assignments.end(), [&](auto& made) { return made.variable == index; })) {
+        if (std::any_of(assignments.begin(), assignments.end(),
+                        [&](auto& made) { return made.variable == index; })) {
           refuse(assignment.place, "{} is updated twice", variable.name);
         }
         const std::string what = "the new value of " + variable.name;
@@ -209,10 +226,10 @@ class Composer {
         refuse(item.guard.place, "no command has the action {}{}", in_quotes(*item.action),
                suggestion(*item.action, names_of(system_.actions)));
       }
-      system_.rewards.back().items.push_back({item.action ? std::optional(action_index_.at(*item.action)) : std::nullopt,
-                                              compiler_.compile(item.guard, Type::boolean, "a reward's guard").id,
-                                              compiler_.compile(item.value, Type::real, "a reward").id,
-                                              item.value.place});
+      system_.rewards.back().items.push_back(
+          {item.action ? std::optional(action_index_.at(*item.action)) : std::nullopt,
+           compiler_.compile(item.guard, Type::boolean, "a reward's guard").id,
+           compiler_.compile(item.value, Type::real, "a reward").id, item.value.place});
     }
   }
 

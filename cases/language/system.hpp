@@ -28,7 +28,8 @@ struct System {
     std::vector<Update> updates;
   };
 
-  /// A transition takes one enabled update from each party. The unnamed action has one party: all its commands.
+  /// A transition takes one enabled update from each party. The unnamed action has one party: all its
+  /// commands.
   struct Action {
     std::string name;
     std::vector<std::vector<Command>> parties;

@@ -20,9 +20,10 @@ struct Real : sor<seq<star<digit>, one<'.'>, Digits, opt<Exponent>>, seq<Digits,
 struct Integer : Digits {};
 struct Word : identifier {};
 struct Quoted : seq<one<'"'>, star<not_one<'"', '\n'>>, one<'"'>> {};
-struct Symbol : sor<string<'<', '=', '>'>, string<'=', '>'>, string<'<', '='>, string<'>', '='>, string<'!', '='>,
-                    string<'-', '>'>, two<'.'>, one<'(', ')', '[', ']', '{', '}', ';', ':', ',', '?', '\''>,
-                    one<'+', '-', '*', '/', '^', '<', '>', '=', '!', '&', '|'>> {};
+struct Symbol
+    : sor<string<'<', '=', '>'>, string<'=', '>'>, string<'<', '='>, string<'>', '='>, string<'!', '='>,
+          string<'-', '>'>, two<'.'>, one<'(', ')', '[', ']', '{', '}', ';', ':', ',', '?', '\''>,
+          one<'+', '-', '*', '/', '^', '<', '>', '=', '!', '&', '|'>> {};
 struct Stray : sor<utf8::any, any> {};
 struct Text : until<eof, sor<space, Comment, Real, Integer, Word, Quoted, Symbol, Stray>> {};
 }  // namespace grammar
@@ -81,8 +82,9 @@ std::string_view lasting_name(std::string_view file) {
 
 bool is_keyword(std::string_view word) {
   static const std::set<std::string_view> keywords{
-      "bool",   "const", "ctmc", "double", "endinit", "endmodule", "endrewards", "endsystem", "false",  "formula",
-      "global", "init",  "int",  "label",  "module",  "rewards",   "system",     "true",      "filter", "func"};
+      "bool",      "const",   "ctmc",    "double", "endinit", "endmodule", "endrewards",
+      "endsystem", "false",   "formula", "global", "init",    "int",       "label",
+      "module",    "rewards", "system",  "true",   "filter",  "func"};
   return keywords.contains(word);
 }
 
@@ -93,7 +95,9 @@ Tokens::Tokens(std::string_view text, const Place& origin) {
   tokens_.push_back({Token::Kind::end, "", collector.place_of(input.line(), input.column())});
 }
 
-const Token& Tokens::peek(std::size_t ahead) const { return tokens_[std::min(next_ + ahead, tokens_.size() - 1)]; }
+const Token& Tokens::peek(std::size_t ahead) const {
+  return tokens_[std::min(next_ + ahead, tokens_.size() - 1)];
+}
 
 const Token& Tokens::take() {
   const Token& token = peek();
@@ -132,7 +136,8 @@ std::string Tokens::text_since(const Token& first) const {
 }
 
 void Tokens::expected(std::string_view what) const {
-  refuse(peek().place, "expected {}, found {}", what, at_end() ? "the end of the text" : in_quotes(peek().text));
+  refuse(peek().place, "expected {}, found {}", what,
+         at_end() ? "the end of the text" : in_quotes(peek().text));
 }
 
 }  // namespace stiffbench::core

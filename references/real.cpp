@@ -1,0 +1,137 @@
+#include "references/real.hpp"
+
+#include <cmath>
+
+#include "support/numbers.hpp"
+
+namespace stiffbench::core {
+namespace {
+
+std::string print(const Real& number, int digits, mpfr_rnd_t rounding) {
+  if (number == 0) return "0";
+  char* buffer = nullptr;
+  mpfr_asprintf(&buffer, "%.*R*e", digits - 1, rounding, raw(number));
+  std::string text = buffer;
+  mpfr_free_str(buffer);
+  return text;
+}
+
+Real midpoint(const Interval& interval) { return (interval.low + interval.high) / 2; }
+
+/// No point of the interval is further than this from any point of `centre`.
+Real distance(const Interval& interval, const Interval& centre) {
+  const Interval difference = interval.minus(centre);
+  return std::max(abs(difference.low), abs(difference.high));
+}
+
+}  // namespace
+
+WorkingPrecision::WorkingPrecision(std::size_t bits) {
+  Real::default_precision(static_cast<unsigned>(std::ceil(static_cast<double>(bits) * std::log10(2.0))) + 1);
+}
+
+Real to_real(const WideVector& numbers, std::size_t i) {
+  Real value = 0;
+  if (numbers.is_zero(i)) return value;
+  mpz_t mantissa;
+  const auto limbs = static_cast<mp_size_t>(numbers.limbs());
+  mpfr_set_z_2exp(raw(value), mpz_roinit_n(mantissa, numbers[i] + 1, limbs),
+                  static_cast<mpfr_exp_t>(*numbers[i]) - limbs * GMP_LIMB_BITS, MPFR_RNDD);
+  return value;
+}
+
+void set_rounded_down(WideVector& numbers, std::size_t i, const Real& value) {
+  numbers.set(i, 0.0);
+  if (value == 0) return;
+  mpfr_t cut;
+  const auto bits = static_cast<mpfr_prec_t>(numbers.limbs() * GMP_LIMB_BITS);
+  mpfr_custom_init_set(cut, MPFR_ZERO_KIND, 0, bits, numbers[i] + 1);
+  mpfr_set(cut, raw(value), MPFR_RNDD);
+  *numbers[i] = static_cast<Limb>(mpfr_get_exp(cut));
+}
+
+Interval Interval::minus(const Interval& other) const {
+  Interval result;
+  mpfr_sub(raw(result.low), raw(low), raw(other.high), MPFR_RNDD);
+  mpfr_sub(raw(result.high), raw(high), raw(other.low), MPFR_RNDU);
+  return result;
+}
+
+Interval Interval::scaled(double factor, double divisor) const {
+  Interval result = *this;
+  if (std::signbit(factor) != std::signbit(divisor)) result = Interval().minus(result);
+  for (const auto& [end, rounding] :
+       {std::pair(&result.low, MPFR_RNDD), std::pair(&result.high, MPFR_RNDU)}) {
+    mpfr_mul_d(raw(*end), raw(*end), std::abs(factor), rounding);
+    mpfr_div_d(raw(*end), raw(*end), std::abs(divisor), rounding);
+  }
+  return result;
+}
+
+bool Interval::is_tight(int digits) const {
+  if (low == high || std::max(abs(low), abs(high)) < smallest_certified) return true;
+  return high - low <= 1.5 * std::min(abs(low), abs(high)) * pow(Real(10), -digits);
+}
+
+Certified Interval::certified() const {
+  if (isinf(low)) return {mpfr_get_d(raw(low), MPFR_RNDN), 0, 0};
+  const Real middle = midpoint(*this);
+  const double value = mpfr_get_d(raw(middle), MPFR_RNDN);
+  const double correction = mpfr_get_d(raw(middle - value), MPFR_RNDN);
+  const Interval centre = Interval{value, value}.minus({-correction, -correction});
+  return {value, correction, mpfr_get_d(raw(distance(*this, centre)), MPFR_RNDU)};
+}
+
+Decimal Interval::decimal(int digits) const {
+  if (isinf(low)) return {low > 0 ? "inf" : "-inf", "0"};
+  const int printed = digits + 3;
+  const bool may_be_zero = high - low > std::min(abs(low), abs(high));
+  Decimal result{may_be_zero ? "0" : print(midpoint(*this), printed, MPFR_RNDN), ""};
+  Interval centre;
+  mpfr_set_str(raw(centre.low), result.value.c_str(), 10, MPFR_RNDD);
+  mpfr_set_str(raw(centre.high), result.value.c_str(), 10, MPFR_RNDU);
+  Real radius = distance(*this, centre);
+  // Never less than the last digit printed, so that another's longer rounding of the truth lies inside too.
+  if (radius != 0) radius += abs(centre.low) * pow(Real(10), -printed);
+  result.radius = print(radius, 2, MPFR_RNDU);
+  return result;
+}
+
+namespace {
+
+/// Enough bits for all the digits of a decimal text.
+std::size_t bits_for(const Decimal& decimal) { return 4 * decimal.value.size() + 64; }
+
+Interval interval_of(const Decimal& decimal) {
+  Interval centre;
+  Interval spread;
+  const bool read = mpfr_set_str(raw(centre.low), decimal.value.c_str(), 10, MPFR_RNDD) == 0 &&
+                    mpfr_set_str(raw(centre.high), decimal.value.c_str(), 10, MPFR_RNDU) == 0 &&
+                    mpfr_set_str(raw(spread.high), decimal.radius.c_str(), 10, MPFR_RNDU) == 0;
+  if (!read || !isfinite(centre.low) || !(spread.high >= 0))
+    refuse({}, "{} with the radius {} is no enclosure", decimal.value, decimal.radius);
+  spread.low = -spread.high;
+  return centre.minus(spread);
+}
+
+}  // namespace
+
+Certified certified_from(const Decimal& decimal) {
+  const WorkingPrecision precision(bits_for(decimal));
+  return interval_of(decimal).certified();
+}
+
+bool encloses(const Decimal& outer, const Decimal& inner) {
+  const WorkingPrecision precision(std::max(bits_for(outer), bits_for(inner)));
+  const Interval wide = interval_of(outer);
+  const Interval narrow = interval_of(inner);
+  return wide.low <= narrow.low && narrow.high <= wide.high;
+}
+
+bool overlap(const Decimal& a, const Decimal& b) {
+  const WorkingPrecision precision(std::max(bits_for(a), bits_for(b)));
+  const Interval difference = interval_of(a).minus(interval_of(b));
+  return difference.low <= 0 && difference.high >= 0;
+}
+
+}  // namespace stiffbench::core

@@ -1,0 +1,56 @@
+#pragma once
+
+// Private to references/: it brings in Boost.Multiprecision.
+#include <boost/multiprecision/mpfr.hpp>
+
+#include "references/reference.hpp"
+#include "references/wide.hpp"
+
+namespace stiffbench::core {
+
+using Real = boost::multiprecision::number<boost::multiprecision::mpfr_float_backend<0>,
+                                           boost::multiprecision::et_off>;
+using Rational =
+    boost::multiprecision::number<boost::multiprecision::gmp_rational, boost::multiprecision::et_off>;
+using Integer = boost::multiprecision::number<boost::multiprecision::gmp_int, boost::multiprecision::et_off>;
+
+/// Boost's operators round to nearest, so a directed rounding goes to MPFR itself.
+inline mpfr_ptr raw(Real& number) { return number.backend().data(); }
+inline mpfr_srcptr raw(const Real& number) { return number.backend().data(); }
+
+/// While it lives, new Reals have at least this many bits.
+class WorkingPrecision {
+ public:
+  explicit WorkingPrecision(std::size_t bits);
+  WorkingPrecision(const WorkingPrecision&) = delete;
+  WorkingPrecision& operator=(const WorkingPrecision&) = delete;
+  ~WorkingPrecision() { Real::default_precision(previous_); }
+
+ private:
+  unsigned previous_ = Real::default_precision();
+};
+
+/// Exact, since the working precision exceeds the width.
+Real to_real(const WideVector& numbers, std::size_t i);
+
+/// Cuts `value` to the width, which loses less than one unit of the arithmetic.
+void set_rounded_down(WideVector& numbers, std::size_t i, const Real& value);
+
+/// The truth lies between the two ends.
+struct Interval {
+  Real low = 0;
+  Real high = 0;
+
+  Interval minus(const Interval& other) const;
+  Interval scaled(double factor, double divisor) const;
+
+  /// Whether it gives `digits` significant digits, or lies below what is certified.
+  bool is_tight(int digits) const;
+
+  Certified certified() const;
+
+  /// Three digits more than were asked for, so that printing costs none of them.
+  Decimal decimal(int digits) const;
+};
+
+}  // namespace stiffbench::core

@@ -1,0 +1,126 @@
+#include "references/series.hpp"
+
+namespace stiffbench::core {
+namespace {
+
+constexpr std::size_t parallel_states = 40;
+
+/// The places where a row or a column is not zero. Triangular and banded matrices stay cheap that way.
+struct Extent {
+  std::size_t first = 0;
+  std::size_t end = 0;
+};
+
+Extent extent_of(const WideVector& line) {
+  Extent extent{0, line.size()};
+  while (extent.first < extent.end && line.is_zero(extent.first)) ++extent.first;
+  while (extent.first < extent.end && line.is_zero(extent.end - 1)) --extent.end;
+  return extent;
+}
+
+/// A lower bound on the transition probabilities over one step, kept by rows and by columns.
+class StepMatrix {
+ public:
+  StepMatrix(const JumpMatrix& jumps, const Rational& step, std::uint64_t degree)
+      : arithmetic_(jumps.arithmetic()),
+        size_(jumps.size()),
+        rows_(size_, arithmetic_.zeros(size_)),
+        columns_(rows_),
+        extents_(size_) {
+    WideVector weights = arithmetic_.zeros(degree + 1);
+    PoissonTerms terms(step * Rational(jumps.rate()), 0);
+    for (std::size_t k = 0; k <= degree; ++k, terms.advance()) set_rounded_down(weights, k, terms.value());
+    update_rows([&](std::size_t state, WideVector& row, WideVector& scratch) {
+      for (std::size_t k = degree + 1; k-- > 0;) {  // Horner's rule
+        jumps.apply(row, scratch);
+        std::swap(row, scratch);
+        arithmetic_.add(row[state], weights[k], 1);
+      }
+    });
+  }
+
+  /// row = row·P.
+  void apply(WideVector& row, WideVector& scratch) const {
+    const Extent own = extent_of(row);
+    for (std::size_t column = 0; column < size_; ++column) {
+      const std::size_t first = std::max(own.first, extents_[column].first);
+      const std::size_t end = std::max(first, std::min(own.end, extents_[column].end));
+      arithmetic_.dot(scratch[column], row[first], columns_[column][first], end - first);
+    }
+    std::swap(row, scratch);
+  }
+
+  void square() {
+    update_rows([&](std::size_t /*state*/, WideVector& row, WideVector& scratch) { apply(row, scratch); });
+  }
+
+ private:
+  template <typename Update>
+  void update_rows(const Update& update) {
+#pragma omp parallel if (size_ >= parallel_states)
+    {
+      WideVector scratch = arithmetic_.zeros(size_);
+#pragma omp for schedule(dynamic, 4)
+      for (std::size_t state = 0; state < size_; ++state) update(state, rows_[state], scratch);
+#pragma omp for
+      for (std::size_t column = 0; column < size_; ++column) {
+        for (std::size_t state = 0; state < size_; ++state) columns_[column].set(state, rows_[state][column]);
+        extents_[column] = extent_of(columns_[column]);
+      }
+    }
+  }
+
+  const WideArithmetic& arithmetic_;
+  std::size_t size_;
+  std::vector<WideVector> rows_;
+  std::vector<WideVector> columns_;
+  std::vector<Extent> extents_;
+};
+
+}  // namespace
+
+// Each duration is a whole number of steps and a remainder. The series covers the remainder, and one ladder
+// of squarings then serves the binary digits of every duration.
+std::vector<Bounds> square_up(const JumpMatrix& matrix, const WideVector& start,
+                              std::span<const Rational> durations, const Plan& plan, bool sojourn) {
+  if (durations.empty()) return {};
+  const Rational power(Integer(1) << static_cast<unsigned>(std::abs(plan.step_exponent)));
+  const Rational step = plan.step_exponent < 0 ? 1 / power : power;
+  std::vector<Integer> counts;
+  std::vector<Rational> remainders;
+  for (const Rational& duration : durations) {
+    const Rational steps = duration / step;
+    counts.push_back(numerator(steps) / denominator(steps));
+    remainders.push_back(duration - Rational(counts.back()) * step);
+  }
+  remainders.push_back(step);
+  const std::vector<Window> windows(remainders.size(), {0, plan.degree});
+  std::vector<Bounds> results = sum_series(matrix, start, remainders, windows, sojourn);
+  WideVector step_sojourn = std::move(results.back().sojourn);
+  results.pop_back();
+
+  StepMatrix power_of_step(matrix, step, plan.degree);
+  const WideArithmetic& arithmetic = matrix.arithmetic();
+  WideVector scratch = arithmetic.zeros(matrix.size());
+  // The sojourn over h + t is that over h, plus that over t carried on by h.
+  const auto extend_sojourn = [&](WideVector& so_far, const WideVector& over_step) {
+    if (!sojourn) return;
+    power_of_step.apply(so_far, scratch);
+    arithmetic.add(so_far[0], over_step[0], matrix.size());
+  };
+  for (int level = 0;; ++level) {
+    for (std::size_t i = 0; i < counts.size(); ++i) {
+      const Integer repeats = level < plan.squarings ? counts[i] % 2 : counts[i];
+      for (auto left = repeats.convert_to<std::uint64_t>(); left > 0; --left) {
+        power_of_step.apply(results[i].probabilities, scratch);
+        extend_sojourn(results[i].sojourn, step_sojourn);
+      }
+      counts[i] /= 2;
+    }
+    if (level == plan.squarings) return results;
+    extend_sojourn(step_sojourn, WideVector(step_sojourn));
+    power_of_step.square();
+  }
+}
+
+}  // namespace stiffbench::core

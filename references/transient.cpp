@@ -1,0 +1,283 @@
+#include "references/transient.hpp"
+
+#include <numeric>
+
+#include "references/series.hpp"
+#include "support/numbers.hpp"
+#include "support/text.hpp"
+
+namespace stiffbench::core {
+namespace {
+
+/// Truncating the series may use this share of the slack; rounding and flushing get the rest.
+constexpr long double truncation_share = 0.2L;
+
+/// Looking for components costs a pass over the chain, which small problems are spared.
+constexpr double work_worth_a_search = 1e7;
+
+template <typename Pieces>
+double work_of(const Pieces& pieces) {
+  double work = 0;
+  for (const auto& piece : pieces) work += piece.plan.work;
+  return work;
+}
+
+WideVector gather(const WideVector& all, const Subset& states) {
+  WideVector own(states.size(), all.limbs());
+  for (std::size_t i = 0; i < states.size(); ++i) own.set(i, all[states.members()[i]]);
+  return own;
+}
+
+WideVector scatter(const WideVector& own, const Subset& states, std::size_t size) {
+  WideVector all(own.size() == 0 ? 0 : size, own.limbs());
+  for (std::size_t i = 0; i < own.size(); ++i) all.set(states.members()[i], own[i]);
+  return all;
+}
+
+StateSet members_of(const Subset& states, std::size_t size) {
+  StateSet members(size);
+  for (const State state : states.members()) members[state] = true;
+  return members;
+}
+
+StateSet remapped(const StateSet& states, const std::vector<State>& remap) {
+  StateSet moved(states.size());
+  for (std::size_t state = 0; state < states.size(); ++state) {
+    if (states[state]) moved[remap[state]] = true;
+  }
+  return moved;
+}
+
+/// The bounds after each of the piece's stops, over its own states.
+template <typename Piece>
+std::vector<Bounds> solve(const Piece& piece, const WideVector& start, const WideArithmetic& arithmetic,
+                          bool sojourn) {
+  std::vector<Rational> durations;
+  for (const double stop : piece.stops) durations.push_back(Rational(stop) - Rational(piece.start));
+  std::vector<Bounds> bounds;
+  if (piece.chain->transition_count() == 0) {
+    WideVector length = arithmetic.zeros(1);
+    for (const double stop : piece.stops) {
+      Real duration = stop;
+      mpfr_sub_d(raw(duration), raw(duration), piece.start, MPFR_RNDD);
+      set_rounded_down(length, 0, duration);
+      bounds.push_back({start, arithmetic.zeros(sojourn ? start.size() : 0)});
+      if (sojourn) arithmetic.add_scaled(bounds.back().sojourn[0], length[0], start[0], start.size());
+    }
+    return bounds;
+  }
+  const JumpMatrix matrix(*piece.chain, piece.plan.rate, arithmetic);
+  const std::span<const Rational> all(durations);
+  const std::size_t by_series = piece.plan.windows.size();
+  bounds = sum_series(matrix, start, all.first(by_series), piece.plan.windows, sojourn);
+  for (Bounds& more : square_up(matrix, start, all.subspan(by_series), piece.plan, sojourn))
+    bounds.push_back(std::move(more));
+  return bounds;
+}
+
+/// Adds the weighted sum of `values` over the possible states to what was observed before.
+Snapshot::Observed observe(Snapshot::Observed observed, const Vector& weights, const WideVector& values,
+                           const StateSet& possible, const WideArithmetic& arithmetic) {
+  if (observed.parts.size() == 0) observed.parts = arithmetic.zeros(2);
+  WideVector magnitudes = arithmetic.zeros(weights.size());
+  WideVector sum = arithmetic.zeros(1);
+  for (const int sign : {1, -1}) {
+    double& largest = sign > 0 ? observed.largest_gain : observed.largest_loss;
+    for (std::size_t state = 0; state < weights.size(); ++state) {
+      const double magnitude = possible[state] ? std::max(0.0, sign * weights[state]) : 0;
+      magnitudes.set(state, magnitude);
+      largest = std::max(largest, magnitude);
+    }
+    arithmetic.dot(sum[0], magnitudes[0], values[0], weights.size());
+    arithmetic.add(observed.parts[sign > 0 ? 0 : 1], sum[0], 1);
+  }
+  return observed;
+}
+
+}  // namespace
+
+TransientReference::TransientReference(const Task& task, const StateTable* table, const Slack& allowed,
+                                       Route route)
+    : task_(task), allowed_(allowed) {
+  plan_stages(route == Route::product ? Route::cheapest : route);
+  const bool may_factor = table != nullptr && task.process.stages.size() == 1 && !task.needs_sojourn() &&
+                          std::count(task.process.initial.begin(), task.process.initial.end(), 0.0) + 1 ==
+                              std::ssize(task.process.initial) &&
+                          contains(task.process.initial, 1.0);
+  if (may_factor &&
+      (route == Route::product || (route == Route::cheapest && work_of(pieces_) > work_worth_a_search))) {
+    plan_product(*table, route);
+  }
+  if (route == Route::product && components_.empty()) {
+    refuse({},
+           "the product route needs independent modules, one initial state, no phases and no sojourn times");
+  }
+  choose_width();
+}
+
+TransientReference::Piece TransientReference::make_piece(const std::shared_ptr<const Chain>& chain,
+                                                         const StateSet& occupied, double start,
+                                                         const Vector& stops, std::size_t pieces,
+                                                         Route route) const {
+  Vector later;
+  std::copy_if(stops.begin(), stops.end(), std::back_inserter(later),
+               [&](double stop) { return stop > start; });
+  Piece piece{Subset(later.empty() ? occupied : reachable(chain->rows(), occupied)), chain, start, later, {}};
+  if (piece.states.size() < chain->size())
+    piece.chain = std::make_shared<const Chain>(piece.states.within(*chain));
+  for (double& stop : later) stop -= start;
+  const long double share = truncation_share / static_cast<long double>(pieces);
+  piece.plan = make_plan(*piece.chain, later, {share * allowed_.relative, share * allowed_.absolute}, route);
+  return piece;
+}
+
+void TransientReference::plan_stages(Route route) {
+  const Process& process = task_.process;
+  StateSet occupied = nonzero_states(process.initial);
+  for (std::size_t i = 0; i < process.stages.size(); ++i) {
+    const Stage& stage = process.stages[i];
+    if (stage.remap) occupied = remapped(occupied, process.remaps[*stage.remap]);
+    pieces_.push_back(make_piece(process.chains[stage.regime], occupied, stage.start, task_.leg(i).stops,
+                                 process.stages.size(), route));
+    occupied = members_of(pieces_.back().states, process.size());
+  }
+}
+
+void TransientReference::plan_product(const StateTable& table, Route route) {
+  const Process& process = task_.process;
+  std::vector<Component> components =
+      independent_components(*process.chains[process.stages[0].regime], table);
+  const auto start = static_cast<std::size_t>(std::find(process.initial.begin(), process.initial.end(), 1.0) -
+                                              process.initial.begin());
+  std::vector<Piece> pieces;
+  for (const Component& component : components) {
+    const StateSet occupied = nonzero_states(point_mass(component.chain.size(), component.state_of[start]));
+    pieces.push_back(make_piece(std::make_shared<const Chain>(component.chain), occupied, 0, task_.times,
+                                components.size(), Route::cheapest));
+  }
+  if (components.empty() || (route != Route::product && work_of(pieces) >= work_of(pieces_))) return;
+  pieces_ = std::move(pieces);
+  components_ = std::move(components);
+}
+
+void TransientReference::choose_width() {
+  // Each piece is followed by a remap, which adds up to every state into one, and by a few sums and products.
+  for (const Piece& piece : pieces_)
+    roundings_ += piece.plan.roundings + static_cast<long double>(task_.process.size()) + 8;
+  limbs_ = 2;
+  while (roundings_ * WideArithmetic::unit(limbs_) > (1 - 2 * truncation_share) * allowed_.relative) ++limbs_;
+  if (limbs_ > WideArithmetic::most_limbs)
+    throw ResourceError("the reference would need more precision than is provided for");
+}
+
+double TransientReference::work() const {
+  const auto limbs = static_cast<double>(limbs_);
+  return work_of(pieces_) * limbs * (limbs + 1) / 2;
+}
+
+std::vector<std::string> TransientReference::routes() const {
+  if (!components_.empty()) return {"product"};
+  std::vector<std::string> names;
+  for (const Piece& piece : pieces_) {
+    if (!piece.plan.windows.empty()) add_once(names, "series");
+    if (piece.plan.degree > 0) add_once(names, "squaring");
+  }
+  return names;
+}
+
+void TransientReference::compute(const std::function<void(std::size_t, const Snapshot&)>& report) const {
+  const long double flushes = roundings_ * static_cast<long double>(task_.process.size());
+  const WideArithmetic arithmetic(limbs_, std::ilogb(truncation_share * allowed_.absolute / flushes));
+  if (task_.times[0] == 0) report(0, at_start(arithmetic));
+  if (components_.empty()) return compute_stages(arithmetic, report);
+  compute_product(arithmetic, report);
+}
+
+Snapshot TransientReference::at_start(const WideArithmetic& arithmetic) const {
+  const Process& process = task_.process;
+  Snapshot start{arithmetic.zeros(process.size()), arithmetic.zeros(process.size()), {},
+                 nonzero_states(process.initial),  StateSet(process.size()),         {}};
+  for (std::size_t state = 0; state < process.size(); ++state)
+    start.probabilities.set(state, process.initial[state]);
+  for (const Observable& observable : task_.observables) {
+    start.observed.push_back(observe({}, observable.weights[process.stages[0].regime], start.probabilities,
+                                     observable.accumulated ? start.visited : start.possible, arithmetic));
+  }
+  start.slack = allowed_;
+  return start;
+}
+
+void TransientReference::compute_stages(
+    const WideArithmetic& arithmetic, const std::function<void(std::size_t, const Snapshot&)>& report) const {
+  const Process& process = task_.process;
+  const std::size_t size = process.size();
+  Snapshot before = at_start(arithmetic);
+  for (std::size_t i = 0; i < pieces_.size(); ++i) {
+    const Stage& stage = process.stages[i];
+    const Piece& piece = pieces_[i];
+    if (stage.remap) {
+      WideVector moved = arithmetic.zeros(size);
+      for (std::size_t state = 0; state < size; ++state)
+        arithmetic.add(moved[process.remaps[*stage.remap][state]], before.probabilities[state], 1);
+      before.probabilities = std::move(moved);
+    }
+    std::vector<Bounds> bounds =
+        solve(piece, gather(before.probabilities, piece.states), arithmetic, task_.needs_sojourn());
+    for (std::size_t stop = 0; stop < bounds.size(); ++stop) {
+      Snapshot now{scatter(bounds[stop].probabilities, piece.states, size),
+                   scatter(bounds[stop].sojourn, piece.states, size),
+                   {},
+                   members_of(piece.states, size),
+                   before.visited,
+                   allowed_};
+      bounds[stop] = {};
+      for (std::size_t which = 0; which < task_.observables.size(); ++which) {
+        const Observable& observable = task_.observables[which];
+        const Vector& weights = observable.weights[stage.regime];
+        now.observed.push_back(
+            observable.accumulated
+                ? observe(before.observed[which], weights, now.sojourn, now.possible, arithmetic)
+                : observe({}, weights, now.probabilities, now.possible, arithmetic));
+      }
+      if (task_.needs_sojourn()) arithmetic.add(now.sojourn[0], before.sojourn[0], size);
+      for (const State state : piece.states.members()) now.visited[state] = true;
+      const std::size_t time = task_.index_of(piece.stops[stop]);
+      if (task_.times[time] == piece.stops[stop]) report(time, now);
+      if (stop + 1 == bounds.size()) before = std::move(now);
+    }
+  }
+}
+
+void TransientReference::compute_product(
+    const WideArithmetic& arithmetic, const std::function<void(std::size_t, const Snapshot&)>& report) const {
+  const Process& process = task_.process;
+  const auto start = static_cast<std::size_t>(std::find(process.initial.begin(), process.initial.end(), 1.0) -
+                                              process.initial.begin());
+  std::vector<std::vector<Bounds>> factors;
+  for (std::size_t i = 0; i < pieces_.size(); ++i) {
+    WideVector own_start = arithmetic.zeros(pieces_[i].states.size());
+    own_start.set(pieces_[i].states.index_of(components_[i].state_of[start]), 1.0);
+    factors.push_back(solve(pieces_[i], own_start, arithmetic, false));
+  }
+  for (std::size_t stop = 0; stop < pieces_[0].stops.size(); ++stop) {
+    Snapshot now{arithmetic.zeros(process.size()), {}, {}, StateSet(process.size(), true), {}, allowed_};
+    for (std::size_t state = 0; state < process.size(); ++state) {
+      now.probabilities.set(state, 1.0);
+      for (std::size_t i = 0; i < pieces_.size() && now.possible[state]; ++i) {
+        const State local = pieces_[i].states.index_of(components_[i].state_of[state]);
+        now.possible[state] = local != no_state;
+        if (local == no_state) now.probabilities.set(state, 0.0);
+        if (local != no_state)
+          arithmetic.dot(now.probabilities[state], now.probabilities[state],
+                         factors[i][stop].probabilities[local], 1);
+      }
+    }
+    for (const Observable& observable : task_.observables) {
+      now.observed.push_back(observe({}, observable.weights[process.stages[0].regime], now.probabilities,
+                                     now.possible, arithmetic));
+    }
+    report(task_.index_of(pieces_[0].stops[stop]), now);
+  }
+}
+
+}  // namespace stiffbench::core
