@@ -1,0 +1,6 @@
+stiffbench_folder(solvers USES cases
+  LINKS Boost::headers Eigen3::Eigen OpenMP::OpenMP_CXX nlohmann_json::nlohmann_json ${STIFFBENCH_klu}
+        ${STIFFBENCH_openblas} ${STIFFBENCH_sundials_arkode} ${STIFFBENCH_sundials_cvode}
+        ${STIFFBENCH_sundials_nvecserial})
+# GCC vectorises few loops at -O2.
+target_compile_options(stiffbench_solvers PRIVATE -ftree-vectorize $<$<CXX_COMPILER_ID:GNU>:-fvect-cost-model=dynamic>)

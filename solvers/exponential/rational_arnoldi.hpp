@@ -1,0 +1,67 @@
+#pragma once
+
+#include <optional>
+#include <vector>
+
+#include "solvers/exponential/projected_exponential.hpp"
+#include "solvers/linear/resolvent.hpp"
+
+namespace stiffbench::core {
+
+/// Shift-and-invert Arnoldi from one distribution over one window of durations.
+class RationalArnoldi {
+ public:
+  struct Result {
+    std::vector<Vector> probabilities;
+    std::vector<Vector> sojourn;
+    /// Estimates: the summed error, and the watched sums' relative error where there is a scale.
+    double summed_error = 0;
+    double watched_error = 0;
+  };
+
+  /// With a `scale`, which should be about as large as the solution, each state's error is kept small beside
+  /// it.
+  RationalArnoldi(const Request& request, Work& work, Vector scale);
+
+  /// Nothing when the largest basis is not enough.
+  std::optional<Result> advance(const Vector& start, const Vector& durations, double tolerance);
+
+ private:
+  using Coefficients = ProjectedExponential::Coefficients;
+
+  /// A basis vector's summed size and total, and the same under each watched weight.
+  struct Sizes {
+    Vector magnitudes;
+    Vector totals;
+  };
+
+  struct Errors {
+    double summed = 0;
+    double watched = 0;
+    /// The part of the larger of the two that more vectors cannot remove.
+    double floor = 0;
+    double largest() const { return std::max(summed, watched); }
+  };
+
+  void take_in(Vector& vector);
+  Errors compare(const std::vector<Coefficients>& now, const std::vector<Coefficients>& before,
+                 double hidden) const;
+  Result expand(const std::vector<Coefficients>& coefficients, const Vector& durations,
+                const Errors& errors) const;
+
+  const Request& request_;
+  Work& work_;
+  Vector scale_;
+  Resolvent resolvent_;
+  std::size_t most_dimension_;
+  Basis<double> basis_;
+  std::vector<Vector> columns_;
+  std::vector<Sizes> sizes_;
+  /// What the solve for each column may have missed, and its effect on each entry of Sizes.
+  Vector solve_errors_;
+  Vector solve_weights_;
+  double norm_ = 0;
+  double longest_tau_ = 0;
+};
+
+}  // namespace stiffbench::core

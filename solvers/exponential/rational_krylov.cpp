@@ -1,0 +1,141 @@
+#include <algorithm>
+#include <cmath>
+
+#include "solvers/accuracy.hpp"
+#include "solvers/exponential/rational_arnoldi.hpp"
+#include "solvers/forecast.hpp"
+#include "solvers/registry.hpp"
+#include "support/numbers.hpp"
+
+namespace stiffbench::core {
+namespace {
+
+/// One shift serves durations up to this far apart.
+constexpr double window_ratio = 20.5;
+
+constexpr double least_summed_error = 2e-13;
+
+/// Covers the times window by window. All start from the initial distribution, so that errors do not add up,
+/// unless a window is too long for one basis: then the starting point moves forward in shorter steps.
+void cover_times(const Request& request, double tolerance, const Vector& scale, Solution& solution) {
+  RationalArnoldi arnoldi(request, solution.work, scale);
+  solution.probabilities.clear();
+  solution.sojourn.clear();
+  Vector origin = request.initial;
+  Vector origin_sojourn(request.sojourn ? origin.size() : 0);
+  double origin_time = 0;
+  ErrorBound carried{0, 0, false, 0};
+  ErrorBound worst = carried;
+  double reach = infinity;
+  double ratio = scale.empty() ? window_ratio : 4.1;
+  while (solution.probabilities.size() < request.times.size()) {
+    Vector durations;
+    for (std::size_t i = solution.probabilities.size(); i < request.times.size(); ++i) {
+      const double duration = request.times[i] - origin_time;
+      if (duration > reach || (!durations.empty() && duration > ratio * durations[0])) break;
+      durations.push_back(duration);
+    }
+    const bool interim = durations.empty();
+    if (interim) durations.push_back(origin_time + reach - origin_time);
+    if (durations[0] <= 0) fail("the step size fell to nothing");
+    const double share = reach == infinity ? 1 : std::min(0.5, reach / request.times.back());
+    auto result = arnoldi.advance(origin, durations, tolerance * share);
+    if (!result) {
+      reach = durations.back() / 4;
+      ratio = std::min(ratio, 4.1);
+      continue;
+    }
+    for (Vector& sojourn : result->sojourn) add_scaled(sojourn, 1, origin_sojourn);
+    const ErrorBound reached{0, carried.summed + result->summed_error, false,
+                             *carried.watched + result->watched_error};
+    worst = {0, std::max(worst.summed, reached.summed), false, std::max(*worst.watched, *reached.watched)};
+    if (reach < infinity) {
+      origin = result->probabilities.back();
+      if (request.sojourn) origin_sojourn = result->sojourn.back();
+      origin_time = interim ? origin_time + durations[0]
+                            : request.times[solution.probabilities.size() + durations.size() - 1];
+      carried = reached;
+      reach *= 1.2;
+    }
+    if (interim) continue;
+    std::move(result->probabilities.begin(), result->probabilities.end(),
+              std::back_inserter(solution.probabilities));
+    std::move(result->sojourn.begin(), result->sojourn.end(), std::back_inserter(solution.sojourn));
+  }
+  if (scale.empty()) worst.watched.reset();
+  solution.error = worst;
+}
+
+/// About the largest value that each state takes, and no less than matters to the smallest watched sum.
+Vector scale_from(const Request& request, const Solution& solution) {
+  double negligible = 1;
+  for (const Watch& watch : request.watched) {
+    const double heaviest = largest_weight(*watch.weights);
+    for (std::size_t time = 0; time < request.times.size() && heaviest > 0; ++time) {
+      const double value = watch.accumulated
+                               ? weighted_sum(*watch.weights, solution.sojourn[time]) / request.times[time]
+                               : weighted_sum(*watch.weights, solution.probabilities[time]);
+      negligible = std::min(negligible, std::abs(value) / heaviest);
+    }
+  }
+  Vector scale = request.initial;
+  for (std::size_t state = 0; state < scale.size(); ++state) {
+    scale[state] = std::max({scale[state], negligible / static_cast<double>(scale.size()), 1e-140});
+    for (std::size_t time = 0; time < request.times.size(); ++time) {
+      scale[state] = std::max({scale[state], solution.probabilities[time][state],
+                               solution.sojourn[time][state] / request.times[time]});
+    }
+  }
+  return scale;
+}
+
+void solve(const Request& request, Solution& solution) {
+  if (request.norm != Norm::relative || !request.only_watched)
+    return cover_times(request, request.tolerance, {}, solution);
+  // An absolute error says nothing of a rare event. A first pass shows how large each state is, and further
+  // passes then keep each state's error small beside that.
+  Request with_means = request;
+  with_means.sojourn = true;
+  cover_times(with_means, std::max(request.tolerance / 100, least_summed_error), {}, solution);
+  constexpr int most_passes = 3;
+  for (int pass = 0; pass < most_passes && stated_error(request, solution) > request.tolerance; ++pass) {
+    Solution scaled;
+    try {
+      cover_times(with_means, request.tolerance / 2, scale_from(request, solution), scaled);
+    } catch (const Stop&) {
+      scaled.error.reset();
+    }
+    solution.work.add(scaled.work);
+    if (!(stated_error(request, scaled) < stated_error(request, solution) / 2)) break;
+    scaled.work = solution.work;
+    solution = std::move(scaled);
+  }
+  if (!request.sojourn) solution.sojourn.clear();
+}
+
+}  // namespace
+
+Forecast forecast_rational_krylov(const Request& request) {
+  const bool relative = request.norm == Norm::relative;
+  if (relative && !request.only_watched) return {infinity, infinity};
+  const auto states = static_cast<double>(request.chain.size());
+  const double windows = std::min(
+      static_cast<double>(request.times.size()),
+      1 + std::floor(std::log(request.times.back() / request.times.front()) / std::log(window_ratio)));
+  const double dimension = std::min(states, 4 - 2.2 * std::log10(std::min(request.tolerance, 0.1)));
+  // Chains with few transitions a state tend to be lines and trees, which factor without fill.
+  const double passes_a_solve = request.pass_work() < 4 * states || states < 500 ? 4 : 60;
+  const double work = 60 * request.pass_work() + 60 * std::pow(dimension, 3) * windows +
+                      dimension * (passes_a_solve * request.pass_work() + dimension * states / 2) * windows +
+                      static_cast<double>(request.times.size()) * dimension * states / 4;
+  return {work * (relative ? 3 : 1), least_summed_error};
+}
+
+Solver rational_krylov() {
+  return {.name = "rational-krylov",
+          .description = "Shift-and-invert Arnoldi, with sparse LU or preconditioned GMRES",
+          .promise = Norm::summed,
+          .method = solve};
+}
+
+}  // namespace stiffbench::core

@@ -1,0 +1,189 @@
+#include "solvers/linear/elimination.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <queue>
+
+namespace stiffbench::core {
+namespace {
+
+/// The most states at one distance from the first. A separator is about this large, and its cube is a cheap
+/// guess at the work of elimination, where the minimum-degree ordering itself could take minutes.
+double widest_level(const Chain& chain) {
+  const Chain::Rows incoming = chain.incoming();
+  StateSet seen(chain.size());
+  std::size_t widest = 0;
+  for (State root = 0; root < chain.size(); ++root) {
+    if (seen[root]) continue;
+    seen[root] = true;
+    for (std::vector<State> level{root}, next; !level.empty(); level = std::exchange(next, {})) {
+      widest = std::max(widest, level.size());
+      for (const State state : level) {
+        for (const Chain::Rows* rows : {&chain.rows(), &incoming}) {
+          for (std::size_t edge = rows->offsets[state]; edge < rows->offsets[state + 1]; ++edge) {
+            if (!seen[rows->targets[edge]]) next.push_back(rows->targets[edge]);
+            seen[rows->targets[edge]] = true;
+          }
+        }
+      }
+    }
+  }
+  return static_cast<double>(widest);
+}
+
+}  // namespace
+
+template <typename Real>
+Elimination<Real>::Elimination(const Chain& chain, const Vector& leaks, const std::vector<State>& order,
+                               Budget& budget)
+    : sequence_(order) {
+  std::vector<State> position(chain.size(), no_state);
+  for (State i = 0; i < order.size(); ++i) position[order[i]] = i;
+  for (State state = 0; state < chain.size(); ++state) {
+    if (position[state] == no_state) sequence_.push_back(state);
+  }
+  Values row(chain.size());
+  Values row_leaks(order.size());
+  std::vector<State> last_row(chain.size(), no_state);
+  std::vector<State> later;
+  std::priority_queue<State, std::vector<State>, std::greater<>> earlier;
+  for (State i = 0; i < chain.size(); ++i) {
+    const State state = sequence_[i];
+    const auto add = [&](State to, Real rate) {
+      if (last_row[to] == i) {
+        row[to] += rate;
+        return;
+      }
+      last_row[to] = i;
+      row[to] = rate;
+      position[to] < i ? earlier.push(position[to]) : later.push_back(to);
+    };
+    last_row[state] = i;  // a detour back to the state itself changes nothing
+    for (const auto [to, rate] : chain.edges(state)) add(to, rate);
+    Real leak = leaks[state];
+    std::size_t operations = 10;
+    while (!earlier.empty()) {
+      const State k = earlier.top();
+      earlier.pop();
+      const Real share = row[sequence_[k]] / pivots_[k];
+      lower_.states.push_back(sequence_[k]);
+      lower_.values.push_back(share);
+      leak += share * row_leaks[k];
+      for (std::size_t entry = upper_.offsets[k]; entry < upper_.offsets[k + 1]; ++entry) {
+        add(upper_.states[entry], share * upper_.values[entry]);
+      }
+      operations += 10 + upper_.offsets[k + 1] - upper_.offsets[k];
+    }
+    budget.spend(static_cast<double>(operations * sizeof(Real)) / 6);
+    Real pivot = leak;
+    for (const State to : later) {
+      upper_.states.push_back(to);
+      upper_.values.push_back(row[to]);
+      pivot += row[to];
+    }
+    later.clear();
+    lower_.offsets.push_back(lower_.states.size());
+    upper_.offsets.push_back(upper_.states.size());
+    if (i >= order.size()) continue;
+    if (!std::isnormal(pivot)) fail("a pivot of the elimination is beyond the range of the arithmetic");
+    pivots_.push_back(pivot);
+    row_leaks[i] = leak;
+  }
+}
+
+template <typename Real>
+void Elimination<Real>::pass_on(Values& values) const {
+  for (std::size_t i = 0; i < pivots_.size(); ++i) {
+    const Real time = values[sequence_[i]] /= pivots_[i];
+    for (std::size_t entry = upper_.offsets[i]; entry < upper_.offsets[i + 1]; ++entry) {
+      values[upper_.states[entry]] += time * upper_.values[entry];
+    }
+  }
+}
+
+template <typename Real>
+void Elimination<Real>::take_back(Values& values) const {
+  for (std::size_t i = sequence_.size(); i-- > 0;) {
+    const Real time = values[sequence_[i]];
+    for (std::size_t entry = lower_.offsets[i]; entry < lower_.offsets[i + 1]; ++entry) {
+      values[lower_.states[entry]] += time * lower_.values[entry];
+    }
+  }
+}
+
+template <typename Real>
+std::vector<Transition> Elimination<Real>::remaining() const {
+  std::vector<Transition> transitions;
+  for (std::size_t i = pivots_.size(); i < sequence_.size(); ++i) {
+    for (std::size_t entry = upper_.offsets[i]; entry < upper_.offsets[i + 1]; ++entry) {
+      transitions.push_back({sequence_[i], upper_.states[entry], static_cast<double>(upper_.values[entry])});
+    }
+  }
+  return transitions;
+}
+
+template class Elimination<double>;
+template class Elimination<long double>;
+
+std::optional<EliminationOrder> order_if_little_fill(const Chain& chain) {
+  // An iterative solve takes some hundreds of passes over the chain, each with its orthogonalisation.
+  const double affordable = 1e6 + 300 * static_cast<double>(chain.transition_count() + chain.size());
+  constexpr std::size_t always_ordered = 2000;
+  if (chain.size() > always_ordered && std::pow(widest_level(chain), 3) > 10 * affordable)
+    return std::nullopt;
+  EliminationOrder order = elimination_order(chain);
+  return order.operations <= affordable ? std::optional(std::move(order)) : std::nullopt;
+}
+
+std::vector<long double> time_passing(const Chain& chain, const StateSet& passing,
+                                      const std::vector<long double>& inflow, Budget& budget) {
+  const Subset subset(passing);
+  std::vector<long double> all(chain.size());
+  if (subset.size() == 0) return all;
+  const Chain inner = subset.within(chain);
+  const EliminationOrder order = elimination_order(inner);
+  constexpr double most_entries = 4e8;
+  if (order.entries > most_entries)
+    fail("the chain is too large for elimination: its factors would not fit in memory");
+  budget.foresee(order.operations);
+  std::vector<long double> own(subset.size());
+  for (std::size_t i = 0; i < own.size(); ++i) own[i] = inflow[subset.members()[i]];
+  Elimination<long double>(inner, subset.leaks(chain), order.order, budget).solve(own);
+  for (std::size_t i = 0; i < own.size(); ++i) {
+    if (!std::isfinite(own[i])) fail("an expected time is beyond the range of the arithmetic");
+    all[subset.members()[i]] = own[i];
+  }
+  return all;
+}
+
+std::vector<long double> stationary_shares(const Chain& chain, const ClosedClasses& classes,
+                                           const StateSet& wanted, Budget& budget) {
+  // A state's share is the time spent there between two visits to its class's anchor. The state that is left
+  // most slowly is a likely one, which keeps those times in range.
+  std::vector<State> anchors(classes.count, no_state);
+  StateSet passing(chain.size());
+  for (State state = 0; state < chain.size(); ++state) {
+    passing[state] = wanted[state] && classes.class_of[state] != no_state;
+    if (!passing[state]) continue;
+    State& anchor = anchors[classes.class_of[state]];
+    if (anchor == no_state || chain.exit_rates()[state] < chain.exit_rates()[anchor]) anchor = state;
+  }
+  std::erase(anchors, no_state);
+  std::vector<long double> inflow(chain.size());
+  for (const State anchor : anchors) {
+    passing[anchor] = false;
+    for (const auto [to, rate] : chain.edges(anchor)) inflow[to] = rate;
+  }
+  std::vector<long double> shares = time_passing(chain, passing, inflow, budget);
+  for (const State anchor : anchors) shares[anchor] = 1;
+  std::vector<long double> totals(classes.count);
+  for (State state = 0; state < chain.size(); ++state) {
+    if (shares[state] > 0) totals[classes.class_of[state]] += shares[state];
+  }
+  for (State state = 0; state < chain.size(); ++state) {
+    if (shares[state] > 0) shares[state] /= totals[classes.class_of[state]];
+  }
+  return shares;
+}
+
+}  // namespace stiffbench::core

@@ -1,0 +1,65 @@
+#pragma once
+
+#include <optional>
+#include <vector>
+
+#include "cases/graph.hpp"
+#include "solvers/solver.hpp"
+
+namespace stiffbench::core {
+
+/// Sparse LU of (leaks - Q) without subtraction: as in the algorithm of Grassmann, Taksar and Heyman, each
+/// pivot is the sum of the rates that leave its state. So it is accurate however small the leaks are.
+template <typename Real>
+class Elimination {
+ public:
+  using Values = std::vector<Real>;
+
+  /// Eliminates the states in `order`, which may be some or all. Each must have a way out.
+  Elimination(const Chain& chain, const Vector& leaks, const std::vector<State>& order, Budget& budget);
+
+  /// Turns what flows into each state into the expected time spent there.
+  void solve(Values& values) const {
+    pass_on(values);
+    take_back(values);
+  }
+
+  /// The first half: what flows into eliminated states is passed on to the others.
+  void pass_on(Values& values) const;
+
+  /// The second half: the eliminated states get their share, given the values of the others.
+  void take_back(Values& values) const;
+
+  /// The transitions among the states that were not eliminated, with the detours through the others folded
+  /// in.
+  std::vector<Transition> remaining() const;
+
+  std::size_t entries() const { return upper_.values.size() + lower_.values.size(); }
+
+ private:
+  struct Rows {
+    std::vector<std::size_t> offsets{0};
+    std::vector<State> states;
+    Values values;
+  };
+
+  /// The eliminated states first.
+  std::vector<State> sequence_;
+  Values pivots_;
+  Rows lower_;
+  Rows upper_;
+};
+
+/// An order for eliminating every state, unless the fill would make an iterative solver the better choice.
+std::optional<EliminationOrder> order_if_little_fill(const Chain& chain);
+
+/// The expected time in each of the `passing` states, from what flows into them; zero for the others.
+std::vector<long double> time_passing(const Chain& chain, const StateSet& passing,
+                                      const std::vector<long double>& inflow, Budget& budget);
+
+/// For each state of a closed class, its probability in that class's stationary distribution. `wanted` picks
+/// classes.
+std::vector<long double> stationary_shares(const Chain& chain, const ClosedClasses& classes,
+                                           const StateSet& wanted, Budget& budget);
+
+}  // namespace stiffbench::core

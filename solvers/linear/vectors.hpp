@@ -1,0 +1,99 @@
+#pragma once
+
+#include <xmmintrin.h>
+
+#include <complex>
+#include <span>
+#include <vector>
+
+#include "cases/chain.hpp"
+
+/// Compiles a function for several instruction sets; the loader picks the best that the processor has.
+#if defined(__clang__)
+#define STIFFBENCH_VECTORISED
+#else
+#define STIFFBENCH_VECTORISED __attribute__((target_clones("arch=x86-64-v4", "arch=x86-64-v3", "default")))
+#endif
+
+namespace stiffbench::core {
+
+using Complex = std::complex<double>;
+
+/// While it lives, this thread takes subnormal numbers for zero. They would cost a hundred cycles each.
+class FlushSubnormals {
+ public:
+  FlushSubnormals() { _mm_setcsr(before_ | flush_bits); }
+  FlushSubnormals(const FlushSubnormals&) = delete;
+  FlushSubnormals& operator=(const FlushSubnormals&) = delete;
+  ~FlushSubnormals() { _mm_setcsr(before_); }
+
+ private:
+  static constexpr unsigned flush_bits = 0x8040;
+  unsigned before_ = _mm_getcsr();
+};
+
+/// sum += factor·terms.
+void add_scaled(double* sum, double factor, const double* terms, std::size_t size);
+void add_scaled(long double* sum, long double factor, const long double* terms, std::size_t size);
+inline void add_scaled(Vector& sum, double factor, const Vector& terms) {
+  add_scaled(sum.data(), factor, terms.data(), sum.size());
+}
+
+double summed_norm(std::span<const double> values);
+
+/// Scales `values` so that they sum to `total`.
+void scale_to(Vector& values, double total);
+
+/// The transposed generator, which takes a distribution to its derivative.
+class Generator {
+ public:
+  explicit Generator(const Chain& chain) : exit_rates_(chain.exit_rates()), incoming_(chain.incoming()) {}
+
+  std::size_t size() const { return exit_rates_.size(); }
+  const Vector& exit_rates() const { return exit_rates_; }
+  const Chain::Rows& incoming() const { return incoming_; }
+
+  template <typename Scalar>
+  void apply(const Scalar* values, Scalar* derivative) const {
+    for (std::size_t state = 0; state < size(); ++state) {
+      Scalar inflow = 0;
+      for (std::size_t edge = incoming_.offsets[state]; edge < incoming_.offsets[state + 1]; ++edge) {
+        inflow += incoming_.rates[edge] * values[incoming_.targets[edge]];
+      }
+      derivative[state] = inflow - exit_rates_[state] * values[state];
+    }
+  }
+
+ private:
+  const Vector& exit_rates_;
+  Chain::Rows incoming_;
+};
+
+/// An orthonormal basis that grows by one vector at a time. Its sums do not depend on the number of threads.
+template <typename Scalar>
+class Basis {
+ public:
+  using Values = std::vector<Scalar>;
+
+  std::size_t size() const { return size_; }
+  const Values& operator[](std::size_t i) const { return vectors_[i]; }
+
+  /// Keeps the storage.
+  void clear() { size_ = 0; }
+
+  /// Takes in what is new in `vector`, leaving it with stale content. Returns its coefficients in the
+  /// enlarged basis; the last is its distance from the old one. A second pass restores orthogonality lost to
+  /// cancellation.
+  Values extend(Values& vector, bool second_pass);
+
+  /// sum += Σ coefficients[i]·basis[i].
+  void accumulate(const Values& coefficients, Values& sum) const;
+
+ private:
+  Values project(const Values& vector, double& norm) const;
+
+  std::vector<Values> vectors_;
+  std::size_t size_ = 0;
+};
+
+}  // namespace stiffbench::core

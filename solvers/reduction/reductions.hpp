@@ -1,0 +1,27 @@
+#pragma once
+
+#include <vector>
+
+#include "solvers/solver.hpp"
+
+namespace stiffbench::core {
+
+/// Solves the quotient by the coarsest lumping that keeps what the request asks for. False, with nothing
+/// solved, when that leaves more than `most_share` of the states.
+bool solve_lumped(const Request& request, Solution& solution, double most_share);
+
+/// Solves the likely states, and bounds the probability that left them. False when more than `most_share` of
+/// the states would be needed.
+bool solve_truncated(const Request& request, Solution& solution, double most_share);
+
+/// The request's watched sums over other states, with storage for their weights.
+class MappedWatches {
+ public:
+  /// State i of `inner` takes the weight of `representatives[i]`; any further states weigh nothing.
+  MappedWatches(const Request& outer, const std::vector<State>& representatives, Request& inner);
+
+ private:
+  std::vector<Vector> weights_;
+};
+
+}  // namespace stiffbench::core

@@ -1,0 +1,170 @@
+#include <algorithm>
+#include <array>
+
+#include "cases/graph.hpp"
+#include "solvers/accuracy.hpp"
+#include "solvers/forecast.hpp"
+#include "solvers/reduction/reductions.hpp"
+#include "solvers/registry.hpp"
+#include "solvers/selection/rules.hpp"
+#include "support/numbers.hpp"
+
+namespace stiffbench::core {
+namespace {
+
+struct Candidate {
+  const Solver* solver;
+  Forecast forecast;
+};
+
+/// The methods that state their error: first those that can reach the tolerance, cheapest first.
+std::array<Candidate, 3> rank(const Request& request) {
+  static const std::array methods{squaring(), uniformization(), rational_krylov()};
+  std::array<Candidate, 3> candidates{{{methods.data(), forecast_squaring(request)},
+                                       {&methods[1], forecast_uniformization(request)},
+                                       {&methods[2], forecast_rational_krylov(request)}}};
+  const auto standing = [&](const Candidate& candidate) {
+    const Forecast& forecast = candidate.forecast;
+    return std::tuple(forecast.work > request.budget.left(),
+                      std::max(forecast.least_error, request.tolerance), forecast.work);
+  };
+  std::sort(candidates.begin(), candidates.end(),
+            [&](auto& a, auto& b) { return standing(a) < standing(b); });
+  return candidates;
+}
+
+std::string reason_for(const Request& request) {
+  return fmt::format(
+      "least work expected for {} states, {} transitions, qt = {:.2g}, {} times and a {} tolerance of {:.2g}",
+      request.chain.size(), request.chain.transition_count(),
+      request.chain.largest_exit_rate() * request.times.back(), request.times.size(), name_of(request.norm),
+      request.tolerance);
+}
+
+/// Lumping and truncation each cost some dozens of passes over the chain before they can gain anything.
+bool is_worth_reducing(const Request& request, const Candidate& best, double passes) {
+  constexpr std::size_t fewest_states = 400;
+  return request.chain.size() >= fewest_states && best.forecast.work > passes * request.pass_work();
+}
+
+/// Only a summed tolerance, or one on watched sums, can do without some states.
+bool may_truncate(const Request& request) { return request.norm != Norm::relative || request.only_watched; }
+
+constexpr double passes_worth_truncating = 50;
+constexpr double passes_worth_lumping = 1500;
+
+/// Keeps the better of two solutions, with the work of both.
+void keep_better(const Request& request, Solution tried, Solution& best) {
+  tried.work.add(best.work);
+  const bool first = best.method.empty();
+  const bool better = stated_error(request, tried) < stated_error(request, best) ||
+                      (best.status != Status::finished && tried.status == Status::finished);
+  if (first || better) {
+    best = std::move(tried);
+  } else {
+    best.work = tried.work;
+  }
+}
+
+bool try_reduction(const Request& request, const char* name, decltype(solve_lumped) reduce, double most_share,
+                   Solution& solution) {
+  Solution tried;
+  bool solved = false;
+  try {
+    solved = reduce(request, tried, most_share) && stated_error(request, tried) <= request.tolerance;
+  } catch (const Stop&) {
+    solved = false;  // the whole chain may still yield
+  }
+  tried.work.add(solution.work);
+  solution.work = tried.work;
+  if (!solved) return false;
+  solution = std::move(tried);
+  solution.method = name;
+  return true;
+}
+
+void solve_reachable(const Request& request, bool may_reduce, Solution& solution) {
+  if (request.chain.transition_count() == 0) {
+    solution = squaring().solve(request);
+    solution.method = "squaring";
+    return;
+  }
+  const auto candidates = rank(request);
+  if (may_reduce && may_truncate(request) &&
+      is_worth_reducing(request, candidates[0], passes_worth_truncating) &&
+      try_reduction(request, "truncation", solve_truncated, 0.25, solution)) {
+    return;
+  }
+  if (may_reduce && is_worth_reducing(request, candidates[0], passes_worth_lumping) &&
+      try_reduction(request, "lumping", solve_lumped, 0.5, solution)) {
+    return;
+  }
+  double error = infinity;
+  for (const Candidate& candidate : candidates) {
+    const bool answered = solution.status == Status::finished && !solution.method.empty();
+    if (answered &&
+        (candidate.forecast.work > request.budget.left() || candidate.forecast.least_error > error / 2))
+      continue;
+    Solution tried = candidate.solver->solve(request);
+    tried.method = candidate.solver->name;
+    if (tried.status == Status::finished) {
+      tried.message = solution.method.empty()
+                          ? reason_for(request)
+                          : fmt::format("{} fell short of the tolerance", solution.method);
+    }
+    keep_better(request, std::move(tried), solution);
+    error = stated_error(request, solution);
+    if (error <= request.tolerance) return;
+  }
+}
+
+/// States that cannot be reached cost work, and would spoil a relative bound with their zeros.
+Solution solve(const Request& request, bool may_reduce) {
+  Solution solution;
+  const StateSet possible = reachable(request.chain.rows(), nonzero_states(request.initial));
+  if (std::find(possible.begin(), possible.end(), false) == possible.end()) {
+    solve_reachable(request, may_reduce, solution);
+    return solution;
+  }
+  const Subset states(possible);
+  const Chain chain = states.within(request.chain);
+  const Vector initial = states.gather(request.initial);
+  Request inner = request.on(chain, initial);
+  const MappedWatches watches(request, states.members(), inner);
+  solve_reachable(inner, may_reduce, solution);
+  for (const auto rows : {&Solution::probabilities, &Solution::sojourn}) {
+    for (Vector& row : solution.*rows) row = states.scatter(row);
+  }
+  return solution;
+}
+
+}  // namespace
+
+Solution solve_unreduced(const Request& request) { return solve(request, false); }
+
+void require_finished(const Solution& inner, Solution& outer) {
+  outer.work.add(inner.work);
+  if (inner.status != Status::finished) throw Stop(inner.status, inner.message);
+}
+
+Pick automatic_pick(const Request& request) {
+  if (request.chain.transition_count() == 0) return {"squaring", "nothing moves"};
+  const Candidate best = rank(request)[0];
+  const bool reduces = is_worth_reducing(
+      request, best, may_truncate(request) ? passes_worth_truncating : passes_worth_lumping);
+  return {best.solver->name,
+          reason_for(request) + (reduces ? "; it first tries to make the chain smaller" : "")};
+}
+
+Solver automatic() {
+  const auto method = [](const Request& request, Solution& solution) {
+    solution = solve(request, true);
+    if (solution.status != Status::finished) throw Stop(solution.status, std::exchange(solution.message, ""));
+  };
+  return {.name = "auto",
+          .description = "Our selection rule: the cheapest method whose stated error meets the tolerance",
+          .promise = Norm::summed,
+          .method = method};
+}
+
+}  // namespace stiffbench::core

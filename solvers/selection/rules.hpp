@@ -1,0 +1,26 @@
+#pragma once
+
+#include <string>
+
+#include "solvers/solver.hpp"
+
+namespace stiffbench::core {
+
+struct Pick {
+  std::string solver;
+  std::string reason;
+};
+
+/// The rule of Kharchenko, Odarushchenko, Odarushchenko and Popov.
+Pick published_pick(double rate_ratio, std::size_t states);
+
+/// What `auto` tries first.
+Pick automatic_pick(const Request& request);
+
+/// `auto` without lumping and truncation: what those two, and aggregation, use for the chains that they make.
+Solution solve_unreduced(const Request& request);
+
+/// Adopts an inner solution's work, and stops as it did if it did not finish.
+void require_finished(const Solution& inner, Solution& outer);
+
+}  // namespace stiffbench::core
