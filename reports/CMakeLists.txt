@@ -1,0 +1,1 @@
+stiffbench_folder(reports USES support)
