@@ -18,6 +18,8 @@ include(cmake/Data.cmake)
 
 add_subdirectory(support)
 add_subdirectory(cases)
-#add_subdirectory(references)
-#add_subdirectory(solvers)
+add_subdirectory(references)
+add_subdirectory(solvers)
+add_subdirectory(reports)
+add_subdirectory(harness)
 #LATER

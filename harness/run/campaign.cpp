@@ -1,0 +1,166 @@
+#include "harness/run/campaign.hpp"
+
+#include <malloc.h>
+
+#include <set>
+
+#include "harness/bundle/study.hpp"
+#include "harness/environment.hpp"
+#include "harness/progress.hpp"
+#include "harness/run/journal.hpp"
+#include "harness/run/timing.hpp"
+#include "harness/run/trial.hpp"
+#include "harness/scoring.hpp"
+#include "references/cache.hpp"
+#include "support/files.hpp"
+#include "support/numbers.hpp"
+#include "support/text.hpp"
+
+namespace stiffbench::core {
+namespace {
+
+/// Eigenvalues of classes of up to about 400 states, which take a fraction of a second.
+constexpr double spectral_work = 7e7;
+
+class Runner {
+ public:
+  Runner(const RunOptions& options, const RunPlan& plan, Record& record)
+      : options_(options),
+        plan_(plan),
+        record_(record),
+        journal_(options.out, options.arguments, options.resume, record),
+        cache_(options.cache.value_or(ReferenceCache::default_folder())) {
+    for (const PlannedCase& planned : plan.cases) total_ += planned.runs.size();
+    if (options.resume) note(fmt::format("resuming with {} of {} runs done", record.runs.size(), total_));
+  }
+
+  void run_case(const PlannedCase& planned) {
+    const Case& description = planned.description;
+    const std::vector<Trial> trials = trials_left(planned);
+    if (!trials.empty()) {
+      show(description.name + ": reference");
+      const Problem problem = problem_to_run(description);
+      if (problem.hash() != planned.hash)
+        refuse({description.model}, "it changed while the campaign was running");
+      const std::optional<Reference> reference = describe(description, problem);
+      malloc_trim(0);  // or a child's use of memory that was freed here would go uncounted
+      run_in_batches({description.name, problem, reference ? &reference->values : nullptr, planned.budget,
+                      options_.solvers.limits(), options_.jobs, plan_.repetitions},
+                     trials);
+    }
+    const bool has_bundles = std::any_of(record_.bundles.begin(), record_.bundles.end(),
+                                         [&](auto& own) { return own.case_name == description.name; });
+    if (!planned.with_bundles || description.bundles.empty() || has_bundles) return;
+    show(description.name + ": bundles");
+    const std::vector<BundleRecord> bundles = study_bundles(description);
+    journal_.add(bundles);
+    record_.bundles.insert(record_.bundles.end(), bundles.begin(), bundles.end());
+  }
+
+  void finish() {
+    for (SolverRecord& solver : record_.solvers) {
+      for (const RunRecord& run : record_.runs) {
+        if (run.solver == solver.name && !run.version.empty()) solver.version = run.version;
+      }
+    }
+    write_file(path_in(options_.out, "results.json"), record_text(record_));
+    journal_.discard();
+  }
+
+ private:
+  void show(const std::string& what) {
+    progress_.show(fmt::format("[{}/{}] {}", record_.runs.size(), total_, what));
+  }
+
+  std::vector<Trial> trials_left(const PlannedCase& planned) const {
+    std::set<std::pair<std::string, double>> done;
+    for (const RunRecord& run : record_.runs) {
+      if (run.case_name == planned.description.name) done.emplace(run.solver, run.tolerance);
+    }
+    std::vector<Trial> trials;
+    for (const auto& [index, tolerance] : planned.runs) {
+      const Solver& solver = plan_.solvers[index].solver;
+      if (!done.contains({solver.name, tolerance})) trials.push_back({&solver, tolerance});
+    }
+    return trials;
+  }
+
+  /// Enters the case in the record, unless an earlier attempt did, and returns its reference.
+  std::optional<Reference> describe(const Case& description, const Problem& problem) {
+    std::optional<Reference> reference;
+    std::string route;
+    try {
+      reference = cache_.get(problem, {.most_seconds = options_.reference_seconds});
+      route = reference->route;
+    } catch (const ResourceError& error) {
+      route = error.what();
+      note(fmt::format("{} is not scored: {}", description.name, route));
+    }
+    if (find_named(record_.cases, description.name) != nullptr) return reference;
+    CaseRecord entry = describe_case(description.name, problem, description.fragment, spectral_work);
+    entry.tests = description.tests;
+    entry.source = description.source;
+    entry.series = description.series;
+    for (const GivenConstant& constant : description.constants)
+      entry.constants[constant.name] = constant.value;
+    for (const PublishedValue& own : description.published)
+      entry.published.push_back({own.study, own.method, own.solver, own.quantity, own.time, own.value});
+    entry.certified = reference.has_value();
+    entry.reference = route;
+    add_curves(problem, reference ? &reference->values : nullptr, entry);
+    journal_.add(entry);
+    record_.cases.push_back(std::move(entry));
+    return reference;
+  }
+
+  void run_in_batches(const Bench& bench, const std::vector<Trial>& trials) {
+    // Runs without a reference are judged by each other, so they go together.
+    const std::size_t batch = bench.truth == nullptr ? trials.size() : 4 * bench.jobs - 3;
+    for (auto first = trials.begin(); first != trials.end();) {
+      const auto end = first + std::min(static_cast<std::ptrdiff_t>(batch), trials.end() - first);
+      show(fmt::format("{}: {} at {}", bench.case_name, first->solver->name, shortest(first->tolerance)));
+      for (RunRecord& run : run_trials(bench, {first, end})) {
+        journal_.add(run);
+        record_.runs.push_back(std::move(run));
+      }
+      first = end;
+    }
+  }
+
+  const RunOptions& options_;
+  const RunPlan& plan_;
+  Record& record_;
+  Journal journal_;
+  ReferenceCache cache_;
+  Progress progress_;
+  std::size_t total_ = 0;
+};
+
+std::optional<Record> already_finished(const RunOptions& options, const Campaign& campaign) {
+  const std::string path = path_in(options.out, "results.json");
+  if (!options.resume || Journal::command_of(options.out) || !is_file(path)) return std::nullopt;
+  Record record = read_record(path);
+  const bool same = record.campaign.plan == campaign.plan && record.campaign.shard == campaign.shard &&
+                    record.campaign.shards == campaign.shards;
+  return same && record.environment.build == this_environment().build ? std::optional(std::move(record))
+                                                                      : std::nullopt;
+}
+
+}  // namespace
+
+Record run_campaign(const RunOptions& options) {
+  const RunPlan plan = plan_runs(options);
+  if (auto finished = already_finished(options, plan.campaign)) {
+    note("this campaign had already finished");
+    return std::move(*finished);
+  }
+  Record record{this_environment(), plan.campaign};
+  for (const Contestant& contestant : plan.solvers) record.solvers.push_back(contestant.record);
+  prepare_timing();
+  Runner runner(options, plan, record);
+  for (const PlannedCase& planned : plan.cases) runner.run_case(planned);
+  runner.finish();
+  return record;
+}
+
+}  // namespace stiffbench::core

@@ -1,0 +1,66 @@
+#pragma once
+
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "cases/case.hpp"
+#include "harness/solver_choice.hpp"
+
+namespace stiffbench::core {
+
+/// What a command line says about a MODEL, over what its case says.
+struct ModelOptions {
+  std::vector<std::string> constants;
+  std::string initial;
+  std::string times;
+  std::vector<std::string> properties;
+  std::string property_file;
+  ReadOptions reading;
+
+  void apply_to(Case& description) const;
+};
+
+struct RunOptions {
+  std::vector<std::string> models;
+  std::string suite;
+  ModelOptions model;
+  SolverOptions solvers;
+  Vector tolerances;
+  std::string out = "out";
+  std::optional<double> budget;
+  std::optional<int> repetitions;
+  double reference_seconds = 600;
+  std::optional<std::string> cache;
+  std::size_t jobs = 1;
+  /// "i/n", counted from 1.
+  std::string shard;
+  bool resume = false;
+  /// As typed, for a later --resume that gives nothing else.
+  std::vector<std::string> arguments;
+};
+
+struct PlannedCase {
+  Case description;
+  std::string hash;
+  double budget = 0;
+  /// This shard's runs: an index into the plan's solvers, and a tolerance.
+  std::vector<std::pair<std::size_t, double>> runs;
+  /// Bundles are built by the shard that has the case's first run.
+  bool with_bundles = false;
+};
+
+/// All that a campaign will do. Making it loads every case, so bad input is refused before any work is done.
+struct RunPlan {
+  Campaign campaign;
+  std::vector<Contestant> solvers;
+  std::vector<PlannedCase> cases;
+  int repetitions = 0;
+};
+
+RunPlan plan_runs(const RunOptions& options);
+
+/// Every state's probability and the case's measures; sojourn times too where a measure accumulates.
+Problem problem_to_run(const Case& description);
+
+}  // namespace stiffbench::core

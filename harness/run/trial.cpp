@@ -1,0 +1,133 @@
+#include "harness/run/trial.hpp"
+
+#include <cmath>
+
+#include "harness/run/isolation.hpp"
+#include "harness/run/timing.hpp"
+#include "harness/scoring.hpp"
+#include "reports/record_fields.hpp"
+#include "reports/results.hpp"
+#include "support/numbers.hpp"
+#include "support/stopwatch.hpp"
+
+namespace stiffbench::core {
+namespace {
+
+struct Scored {
+  RunRecord run;
+  double seconds = 0;
+  /// The distribution at the last time, kept only where there is no reference.
+  Vector last;
+};
+
+Outcome solve(const Bench& bench, const Trial& trial) {
+  return solve_problem(bench.problem, *trial.solver, {trial.tolerance, Norm::summed, bench.budget});
+}
+
+/// In the child: a line of JSON, and then the last distribution as raw bytes.
+std::string score_here(const Bench& bench, const Trial& trial) {
+  const std::size_t bytes_before = own_memory_bytes("RssAnon");
+  const Stopwatch stopwatch;
+  const Outcome outcome = solve(bench, trial);
+  const double seconds = outcome.reported_seconds.value_or(stopwatch.seconds());
+  RunRecord run{bench.case_name, trial.solver->name, trial.tolerance};
+  const std::size_t peak = own_memory_bytes("VmHWM") - own_memory_bytes("RssFile");
+  if (!trial.solver->external) run.peak_memory_bytes = peak - std::min(peak, bytes_before);
+  if (static_cast<double>(run.peak_memory_bytes.value_or(0)) > bench.limits.bytes) {
+    score(bench.problem,
+          {Status::out_of_memory,
+           fmt::format("used more than {} MB", significant(bench.limits.bytes / 0x1p20, 6))},
+          nullptr, Norm::absolute, run);
+  } else {
+    score(bench.problem, outcome, bench.truth, trial.solver->promise, run);
+  }
+  std::string text = JsonWriter()("run", run)("seconds", seconds).text() + '\n';
+  if (bench.truth != nullptr || !run.finished()) return text;
+  const Vector& last = outcome.values.probabilities.back();
+  return text.append(reinterpret_cast<const char*>(last.data()), last.size() * sizeof(double));
+}
+
+Scored read_scored(const Bench& bench, const Trial& trial, const Isolated& result) {
+  if (result.status != Status::finished) {
+    return {{bench.case_name, trial.solver->name, trial.tolerance, std::string(name_of(result.status)), false,
+             result.text}};
+  }
+  const std::size_t end = result.text.find('\n');
+  const JsonReader reader = JsonReader::parse(result.text.substr(0, end), "a run's result");
+  Scored scored{reader.at("run").as<RunRecord>(), reader.at("seconds").as<double>(),
+                Vector((result.text.size() - end - 1) / sizeof(double))};
+  result.text.copy(reinterpret_cast<char*>(scored.last.data()), scored.last.size() * sizeof(double), end + 1);
+  return scored;
+}
+
+/// An external solver watches its own limits, since only it can say what the program wrote before it was
+/// stopped.
+ProcessLimits limits_for(const Bench& bench, const std::vector<Trial>& trials, double solves) {
+  const bool external =
+      std::any_of(trials.begin(), trials.end(), [](const Trial& trial) { return trial.solver->external; });
+  double requests = 0;
+  for (const Task& task : bench.problem.tasks) requests += static_cast<double>(task.process.stages.size());
+  return {bench.limits.seconds * solves * (external ? requests + 1 : 1) + (external ? 1 : 0),
+          bench.limits.bytes * (external ? 2 : 1)};
+}
+
+std::optional<Timing> time_alone(const Bench& bench, const Trial& trial, double expected_seconds) {
+  const auto job = [&] {
+    // An external program's first answer includes its start.
+    if (trial.solver->external && expected_seconds < 1) solve(bench, trial);
+    return JsonWriter::text_of(time_repeatedly([&] { return solve(bench, trial).reported_seconds; },
+                                               expected_seconds, bench.repetitions));
+  };
+  const Isolated result = run_isolated({job}, 1, limits_for(bench, {trial}, bench.repetitions + 3))[0];
+  if (result.status != Status::finished) return std::nullopt;
+  return JsonReader::parse(result.text, "a run's time").as<Timing>();
+}
+
+void add_disagreements(std::vector<Scored>& all) {
+  for (Scored& own : all) {
+    std::vector<const Vector*> others;
+    for (const Scored& other : all) {
+      if (!other.last.empty() && other.run.solver != own.run.solver) others.push_back(&other.last);
+    }
+    if (own.last.empty() || others.empty()) continue;
+    double sum = 0;
+    Vector values(others.size());
+    for (std::size_t state = 0; state < own.last.size(); ++state) {
+      for (std::size_t i = 0; i < others.size(); ++i)
+        values[i] = std::isnan((*others[i])[state]) ? infinity : (*others[i])[state];
+      sum += std::abs(own.last[state] - *median(values));
+    }
+    own.run.disagreement = worse(0, sum);
+  }
+}
+
+}  // namespace
+
+std::vector<RunRecord> run_trials(const Bench& bench, const std::vector<Trial>& trials) {
+  std::vector<Scored> scored(trials.size());
+  for (const bool external : {false, true}) {
+    std::vector<std::size_t> positions;
+    std::vector<Trial> alike;
+    std::vector<std::function<std::string()>> jobs;
+    for (std::size_t i = 0; i < trials.size(); ++i) {
+      if (trials[i].solver->external != external) continue;
+      positions.push_back(i);
+      alike.push_back(trials[i]);
+      jobs.emplace_back([&, i] { return score_here(bench, trials[i]); });
+    }
+    if (jobs.empty()) continue;
+    const std::vector<Isolated> results = run_isolated(jobs, bench.jobs, limits_for(bench, alike, 1));
+    for (std::size_t i = 0; i < results.size(); ++i)
+      scored[positions[i]] = read_scored(bench, alike[i], results[i]);
+  }
+  add_disagreements(scored);
+  std::vector<RunRecord> runs;
+  for (std::size_t i = 0; i < trials.size(); ++i) {
+    if (scored[i].run.finished() && bench.repetitions > 0)
+      scored[i].run.time = time_alone(bench, trials[i], scored[i].seconds);
+    runs.push_back(std::move(scored[i].run));
+  }
+  return runs;
+}
+
+}  // namespace stiffbench::core

@@ -1,0 +1,31 @@
+#pragma once
+
+#include <vector>
+
+#include "harness/solver_choice.hpp"
+#include "references/reference.hpp"
+
+namespace stiffbench::core {
+
+/// What all the runs on one case share.
+struct Bench {
+  std::string case_name;
+  const Problem& problem;
+  /// Null where there is no certified reference.
+  const Answers<Certified>* truth = nullptr;
+  double budget = 0;
+  ProcessLimits limits;
+  std::size_t jobs = 1;
+  int repetitions = 0;
+};
+
+struct Trial {
+  const Solver* solver = nullptr;
+  double tolerance = 0;
+};
+
+/// Scores the trials, `jobs` at a time, and then times them one by one with nothing else running. Without a
+/// reference, each gets its disagreement with the others instead of a score.
+std::vector<RunRecord> run_trials(const Bench& bench, const std::vector<Trial>& trials);
+
+}  // namespace stiffbench::core

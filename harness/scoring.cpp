@@ -1,0 +1,278 @@
+#include "harness/scoring.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <numeric>
+
+#include "cases/classification.hpp"
+#include "solvers/selection/rules.hpp"
+#include "support/compensated.hpp"
+#include "support/numbers.hpp"
+
+namespace stiffbench::core {
+namespace {
+
+/// A binary64 number has no more, and every reference has at least as many.
+constexpr double most_digits = 17;
+
+/// The ratio of absolute to relative tolerance in mescd, as the ODE solvers use it.
+constexpr double mixed_floor = 1e-3;
+
+/// The worst so far, and where. A state's name is only looked up at the end.
+struct Peak {
+  double value = 0;
+  double time = 0;
+  std::optional<std::size_t> state;
+  bool seen = false;
+
+  void see(double error, double when, std::optional<std::size_t> where = std::nullopt) {
+    if (seen && std::abs(error) <= std::abs(value)) return;
+    *this = {std::isnan(error) ? infinity : error, when, where, true};
+  }
+
+  Worst named(const Model& model) const { return {value, time, state ? model.state_name(*state) : ""}; }
+};
+
+/// The errors of one kind of row: probabilities, or sojourn times.
+struct RowErrors {
+  Peak absolute;
+  Peak summed;
+  Peak relative;
+  double mixed = 0;
+  bool within_bound = true;
+
+  /// Absolute errors are divided by `unit`.
+  void see(const Vector& row, const std::vector<Certified>& truth, double time, double unit,
+           const std::optional<ErrorBound>& bound, Norm promise) {
+    double sum = 0;
+    double excess = 0;
+    for (std::size_t state = 0; state < row.size(); ++state) {
+      const Certified& exact = truth[state];
+      const double error = exact.error_of(row[state]);
+      sum += error;
+      absolute.see(error / unit, time, state);
+      if (exact.value > smallest_scored)
+        relative.see(std::max(error, exact.radius) / exact.value, time, state);
+      mixed = worse(mixed, std::max(error, exact.radius) / (mixed_floor + exact.value));
+      const double over =
+          bound ? std::max(0.0, error - exact.radius - bound->relative * exact.value - smallest_scored) : 0;
+      excess = promise == Norm::absolute ? std::max(excess, over) : excess + over;
+    }
+    summed.see(sum / unit, time);
+    within_bound = within_bound && (!bound || excess <= bound->summed * unit);
+  }
+
+  /// A relative error cannot see a wrong value where the truth is zero; the summed one can.
+  double in_norm(Norm norm) const {
+    if (norm == Norm::relative) return std::max(relative.value, summed.value);
+    return norm == Norm::summed ? summed.value : absolute.value;
+  }
+};
+
+double digits_of(double error) { return std::clamp(-std::log10(error), 0.0, most_digits) + 0.0; }
+
+/// The share of intervals that hold the truth, and the worst error in half-widths.
+std::pair<double, double> coverage_of(const Outcome& outcome, const Answers<Certified>& truth) {
+  double covered = 0;
+  double intervals = 0;
+  double worst = 0;
+  const auto cover = [&](const std::vector<Vector>& values, const std::vector<Vector>& widths,
+                         const auto& exact) {
+    for (std::size_t i = 0; i < widths.size(); ++i) {
+      for (std::size_t j = 0; j < widths[i].size(); ++j) {
+        if (widths[i][j] == 0) continue;
+        const double ratio = exact[i][j].error_of(values[i][j]) / widths[i][j];
+        covered += ratio <= 1 ? 1 : 0;
+        ++intervals;
+        worst = worse(worst, ratio);
+      }
+    }
+  };
+  cover(outcome.values.probabilities, outcome.half_widths.probabilities, truth.probabilities);
+  cover(outcome.values.measures, outcome.half_widths.measures, truth.measures);
+  return {intervals > 0 ? covered / intervals : 1, worst};
+}
+
+void score_states(const Problem& problem, const Outcome& outcome, const Answers<Certified>& truth,
+                  Norm promise, RunRecord& run) {
+  const Task& task = problem.tasks[0];
+  const double mass = accurate_sum(task.process.initial);
+  const bool has_sojourn = !outcome.values.sojourn.empty() && !truth.sojourn.empty();
+  RowErrors probabilities;
+  RowErrors sojourn;
+  Peak gained;
+  Peak negative;
+  for (std::size_t i = 0; i < task.times.size(); ++i) {
+    const Vector& row = outcome.values.probabilities[i];
+    probabilities.see(row, truth.probabilities[i], task.times[i], 1, outcome.error, promise);
+    if (has_sojourn)
+      sojourn.see(outcome.values.sojourn[i], truth.sojourn[i], task.times[i],
+                  task.times[i] > 0 ? task.times[i] : 1, outcome.error, promise);
+    gained.see(accurate_sum(row) - mass, task.times[i]);
+    const auto lowest = std::min_element(row.begin(), row.end());
+    negative.see(*lowest < 0 ? *lowest : 0, task.times[i],
+                 *lowest < 0 ? std::optional<std::size_t>(lowest - row.begin()) : std::nullopt);
+  }
+  const Model& model = *problem.model;
+  Accuracy& accuracy = run.accuracy.emplace();
+  accuracy.error = std::max(probabilities.in_norm(promise), sojourn.in_norm(promise));
+  accuracy.absolute = probabilities.absolute.named(model);
+  accuracy.summed = probabilities.summed.named(model);
+  accuracy.relative = probabilities.relative.named(model);
+  if (has_sojourn) accuracy.sojourn_summed = sojourn.summed.named(model);
+  if (has_sojourn) accuracy.sojourn_relative = sojourn.relative.named(model);
+  accuracy.mass = gained.named(model);
+  accuracy.most_negative = negative.named(model);
+  accuracy.scd = std::isfinite(accuracy.summed.value) ? digits_of(accuracy.relative.value) : 0;
+  accuracy.mescd = digits_of(probabilities.mixed);
+  accuracy.met_tolerance = accuracy.error <= run.tolerance;
+  if (outcome.error) {
+    accuracy.stated_error = outcome.error->relative + outcome.error->summed;
+    accuracy.bound_held = probabilities.within_bound && sojourn.within_bound;
+  }
+  // Stating an error above the tolerance is a complaint, but it excuses only an error of about that size.
+  run.silently_wrong =
+      accuracy.error > silent_factor * std::max(run.tolerance, accuracy.stated_error.value_or(0));
+  if (promise != Norm::confidence) return;
+  const auto [coverage, half_widths] = coverage_of(outcome, truth);
+  accuracy.coverage = coverage;
+  run.silently_wrong = half_widths > silent_factor;
+}
+
+template <typename Value>
+std::vector<Value> along_curve(const Measure& measure, const std::vector<Value>& values,
+                               const std::vector<std::size_t>& positions) {
+  if (!measure.over_times || values.empty()) return values;
+  std::vector<Value> chosen;
+  chosen.reserve(positions.size());
+  for (const std::size_t position : positions) chosen.push_back(values[position]);
+  return chosen;
+}
+
+void score_measures(const Problem& problem, const Outcome& outcome, const Answers<Certified>* truth,
+                    Norm promise, RunRecord& run) {
+  const std::vector<std::size_t> positions = curve_positions(problem);
+  for (std::size_t i = 0; i < problem.measures.size(); ++i) {
+    const Measure& measure = problem.measures[i];
+    const Vector& values = outcome.values.measures[i];
+    MeasureScore& entry = run.measures.emplace_back(
+        MeasureScore{measure.name, std::nullopt, along_curve(measure, values, positions)});
+    if (promise == Norm::confidence)
+      entry.half_widths = along_curve(measure, outcome.half_widths.measures[i], positions);
+    if (truth == nullptr || values.empty()) continue;
+    Peak worst;
+    for (std::size_t j = 0; j < values.size(); ++j) {
+      const Certified& exact = truth->measures[i][j];
+      const double time = measure.long_run
+                              ? infinity
+                              : problem.tasks[measure.readings[j].task].times[measure.readings[j].time];
+      const bool scored = std::abs(exact.value) > smallest_scored || !std::isfinite(values[j]);
+      worst.see(scored && values[j] != exact.value ? exact.error_of(values[j]) / std::abs(exact.value) : 0,
+                time);
+    }
+    entry.relative_error = worst.named(*problem.model);
+  }
+}
+
+}  // namespace
+
+void score(const Problem& problem, const Outcome& outcome, const Answers<Certified>* truth, Norm promise,
+           RunRecord& run) {
+  run.status = name_of(outcome.status);
+  run.message = outcome.message;
+  run.method = outcome.method;
+  run.version = outcome.version;
+  for (const auto& [name, counter] : Work::counters()) {
+    if (outcome.work.*counter) run.work[name] = *(outcome.work.*counter);
+  }
+  if (outcome.status != Status::finished) return;
+  if (truth != nullptr) score_states(problem, outcome, *truth, promise, run);
+  score_measures(problem, outcome, truth, promise, run);
+}
+
+double error_of_answers(const Problem& problem, const Answers<double>& answers,
+                        const Answers<Certified>& truth, Norm norm) {
+  const auto distance = [](const Certified& exact, double value) {
+    return exact.error_of(value) + exact.radius;
+  };
+  const auto relative = [&](const Certified& exact, double value) {
+    const bool both_negligible =
+        std::abs(exact.value) + exact.radius <= smallest_scored && std::abs(value) <= 2 * smallest_scored;
+    if (both_negligible || (std::isinf(value) && value == exact.value)) return 0.0;
+    return distance(exact, value) / std::max(std::abs(exact.value) - exact.radius, smallest_scored);
+  };
+  double worst = 0;
+  const auto judge_rows = [&](const std::vector<Vector>& rows, const auto& exact, bool accumulated) {
+    for (std::size_t i = 0; i < rows.size(); ++i) {
+      const double time = problem.tasks[0].times[i];
+      double sum = 0;
+      for (std::size_t state = 0; state < rows[i].size(); ++state) {
+        sum += distance(exact[i][state], rows[i][state]);
+        if (norm == Norm::relative) worst = worse(worst, relative(exact[i][state], rows[i][state]));
+      }
+      if (norm != Norm::relative) worst = worse(worst, accumulated && time > 0 ? sum / time : sum);
+    }
+  };
+  if (problem.has_states() && problem.tasks[0].states)
+    judge_rows(answers.probabilities, truth.probabilities, false);
+  judge_rows(answers.sojourn, truth.sojourn, true);
+  for (std::size_t i = 0; i < answers.measures.size(); ++i) {
+    for (std::size_t j = 0; j < answers.measures[i].size(); ++j) {
+      const Certified& exact = truth.measures[i][j];
+      const double value = answers.measures[i][j];
+      worst = worse(worst, norm == Norm::relative
+                               ? relative(exact, value)
+                               : distance(exact, value) / problem.reach_of(problem.measures[i], j));
+    }
+  }
+  return worst;
+}
+
+std::vector<std::size_t> curve_positions(const Problem& problem) {
+  constexpr std::size_t most_points = 256;
+  const Vector& times = problem.times;
+  std::vector<std::size_t> order(times.size());
+  std::iota(order.begin(), order.end(), 0);
+  std::stable_sort(order.begin(), order.end(),
+                   [&](std::size_t a, std::size_t b) { return times[a] < times[b]; });
+  order.erase(std::unique(order.begin(), order.end(),
+                          [&](std::size_t a, std::size_t b) { return times[a] == times[b]; }),
+              order.end());
+  if (order.size() <= most_points) return order;
+  std::vector<std::size_t> thinned(most_points);
+  for (std::size_t i = 0; i < most_points; ++i)
+    thinned[i] = order[i * (order.size() - 1) / (most_points - 1)];
+  return thinned;
+}
+
+CaseRecord describe_case(const std::string& name, const Problem& problem, const std::string& fragment,
+                         double spectral_work) {
+  const Classification attributes = classify(*problem.model, {problem.horizon(), fragment, spectral_work});
+  CaseRecord entry{.name = name, .hash = problem.hash()};
+  entry.states = attributes.states;
+  entry.transitions = attributes.transitions;
+  entry.rate_ratio = attributes.rate_ratio;
+  entry.spectral_ratio = attributes.spectral_ratio.value;
+  entry.qt = attributes.qt;
+  entry.gini = attributes.gini;
+  entry.fragments = attributes.fragments;
+  entry.stiffness = name_of(attributes.stiffness);
+  entry.large = attributes.large;
+  entry.sparse = attributes.sparse;
+  entry.fragmented = attributes.fragmented;
+  entry.published_pick = published_pick(attributes.rate_ratio, attributes.states).solver;
+  return entry;
+}
+
+void add_curves(const Problem& problem, const Answers<Certified>* truth, CaseRecord& entry) {
+  const std::vector<std::size_t> positions = curve_positions(problem);
+  for (const std::size_t position : positions) entry.times.push_back(problem.times[position]);
+  for (std::size_t i = 0; i < problem.measures.size(); ++i) {
+    Curve& curve = entry.measures.emplace_back(Curve{problem.measures[i].name, problem.measures[i].property});
+    if (truth == nullptr) continue;
+    for (const Certified& exact : along_curve(problem.measures[i], truth->measures[i], positions))
+      curve.values.push_back(exact.value);
+  }
+}
+
+}  // namespace stiffbench::core
