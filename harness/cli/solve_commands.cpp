@@ -27,22 +27,33 @@ Question question_of(const Arguments& arguments) {
   return {loaded.model, description.times, std::move(loaded.properties)};
 }
 
-std::string error_statement(const CheckedAnswer& answer, const SolveOptions& options) {
-  if (!std::isfinite(answer.error)) return "The error is unknown.";
-  const std::string bound = Cell::error(answer.error * 1.05).text;
-  if (options.norm != Norm::relative)
-    return fmt::format("The states' errors sum to at most {} ({}).", bound, answer.basis);
-  return fmt::format("Relative error at most {} ({}), for values above 1e-280.", bound, answer.basis);
+/// What the solver says of the states' summed error. It still means something where a relative error does
+/// not.
+double summed_error(const CheckedAnswer& answer, Norm norm) {
+  return norm == Norm::relative ? answer.outcome.stated_error(Norm::summed).value_or(infinity) : answer.error;
 }
 
-/// With no digit that the error does not support.
+std::string error_statement(const CheckedAnswer& answer, const SolveOptions& options) {
+  const auto rounded_up = [](double error) { return Cell::error(error * 1.05).text; };
+  if (options.norm == Norm::relative && answer.error < 1) {
+    return fmt::format("Relative error at most {} ({}), for values above 1e-280.", rounded_up(answer.error),
+                       answer.basis);
+  }
+  const double summed = summed_error(answer, options.norm);
+  const std::string warning = options.norm == Norm::relative ? "Some values may have no correct digit. " : "";
+  if (!std::isfinite(summed)) return warning + "No bound on the error is known.";
+  return fmt::format("{}The states' errors sum to at most {} ({}).", warning, rounded_up(summed),
+                     warning.empty() ? answer.basis : "by the solver's own account");
+}
+
+/// With no digit that the error does not support; a question mark where it supports none.
 Cell earned_cell(double value, double reach, const CheckedAnswer& answer, Norm norm) {
   if (std::isinf(value) && answer.error < 1) return shortest(value);
-  if (norm == Norm::relative && value != 0 && std::abs(value) < smallest_scored) return "<1e-280";
-  const bool unbounded = reach > 1e300;  // an expected time, which elimination gives to nearly full precision
-  const double error =
-      norm == Norm::relative || unbounded ? answer.error * std::abs(value) : answer.error * reach;
-  if (norm != Norm::relative && std::abs(value) < error) return "<" + Cell::error(2 * error).text;
+  const bool expected_time = reach > 1e300;  // which elimination gives to nearly full precision
+  const bool relative = (norm == Norm::relative && answer.error < 1) || expected_time;
+  if (relative && value != 0 && std::abs(value) < smallest_scored) return "<1e-280";
+  const double error = relative ? answer.error * std::abs(value) : summed_error(answer, norm) * reach;
+  if (std::abs(value) < error && error < reach) return "<" + Cell::error(2.1 * error).text;
   Cell cell = earned(value, std::max(error, 4 * unit_roundoff * std::abs(value)));
   if (!(error <= std::abs(value))) cell.text += '?';
   return cell;

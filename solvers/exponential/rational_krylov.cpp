@@ -13,7 +13,9 @@ namespace {
 /// One shift serves durations up to this far apart.
 constexpr double window_ratio = 20.5;
 
-constexpr double least_summed_error = 2e-13;
+/// What rounding in the factors and in the small problem comes to, however well Arnoldi has converged.
+constexpr double rounding_error = 2e-13;
+constexpr double least_summed_error = 2 * rounding_error;
 
 /// Covers the times window by window. All start from the initial distribution, so that errors do not add up,
 /// unless a window is too long for one basis: then the starting point moves forward in shorter steps.
@@ -24,7 +26,7 @@ void cover_times(const Request& request, double tolerance, const Vector& scale, 
   Vector origin = request.initial;
   Vector origin_sojourn(request.sojourn ? origin.size() : 0);
   double origin_time = 0;
-  ErrorBound carried{0, 0, false, 0};
+  ErrorBound carried{0, rounding_error, false, rounding_error};
   ErrorBound worst = carried;
   double reach = infinity;
   double ratio = scale.empty() ? window_ratio : 4.1;

@@ -266,11 +266,12 @@ class Ladder {
   Matrix<Real> carried_;
 };
 
-/// Rounding acts like a change of a few units in each rate, at each level. A value feels that once for each
-/// jump on the way to it and once for each e-fold of decay; both show in its logarithm.
+/// Rounding acts like a change of about a unit in each rate at each level, and once the fast states have
+/// settled it is the same change at every level. A value feels that once for each jump on the way to it and
+/// once for each e-fold of decay; both show in its logarithm, the depth.
 double rounding_units(const SquaringPlan& plan, double states, double depth) {
-  const double levels = plan.squarings + 4 + static_cast<double>(plan.series_degree) / 20;
-  return std::sqrt(levels) * (8 + 1.5 * depth + 2 * std::sqrt(states)) + states / 2;
+  const double levels = plan.squarings + 6 + static_cast<double>(plan.series_degree) / 20;
+  return levels * (4 + 0.8 * depth + std::sqrt(states) / 2) + states / 2;
 }
 
 double depth_of(const Request& request, const Solution& solution) {
@@ -303,7 +304,8 @@ void solve_in(const Request& request, Solution& solution) {
   Ladder<Real>(request, plan, solution.work).deliver(solution);
   const auto unit = static_cast<double>(std::numeric_limits<Real>::epsilon()) / 2;
   const auto states = static_cast<double>(request.chain.size());
-  const double depth = depth_of(request, solution);
+  const double most_events = request.chain.largest_exit_rate() * request.times.back() + states;
+  const double depth = std::min(depth_of(request, solution), most_events);
   solution.error = {2 * unit_roundoff + unit * rounding_units(plan, states, depth), 0, false};
 }
 
