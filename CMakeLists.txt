@@ -3,7 +3,7 @@ project(stiffbench VERSION 1.0.0 LANGUAGES CXX
         DESCRIPTION "Tells which solver to trust on a stiff Markov chain")
 
 option(STIFFBENCH_TESTS "Build the tests" ${PROJECT_IS_TOP_LEVEL})
-option(STIFFBENCH_BENCHMARKS "Build the benchmarks" ${PROJECT_IS_TOP_LEVEL})
+option(STIFFBENCH_BENCHMARKS "Build the benchmarks; they need the tests" ${PROJECT_IS_TOP_LEVEL})
 option(STIFFBENCH_FUZZERS "Build the libFuzzer targets; needs Clang" OFF)
 option(STIFFBENCH_WERROR "Treat warnings as errors" OFF)
 
@@ -22,4 +22,16 @@ add_subdirectory(references)
 add_subdirectory(solvers)
 add_subdirectory(reports)
 add_subdirectory(harness)
-#LATER
+
+if(STIFFBENCH_FUZZERS)
+  add_subdirectory(tests/fuzzers)
+elseif(STIFFBENCH_TESTS)
+  enable_testing()
+  add_subdirectory(tests)
+  if(STIFFBENCH_BENCHMARKS)
+    add_subdirectory(benchmarks)
+  endif()
+endif()
+if(PROJECT_IS_TOP_LEVEL)
+  include(cmake/Install.cmake)
+endif()

@@ -23,15 +23,42 @@ constexpr double plot_height = 185;
 constexpr double below_plot = 52;
 constexpr double key_line = 15;
 
-/// Nothing is substituted or interpreted within single quotes.
-std::string literal(std::string_view text) {
+/// Latin, Greek, Cyrillic, punctuation and common mathematics, all of which the DejaVu fonts hold.
+bool has_glyph(char32_t code) {
+  return code < 0x300 || (code >= 0x391 && code <= 0x45F && code != 0x3A2) ||
+         (code >= 0x2010 && code <= 0x203E) || (code >= 0x2190 && code <= 0x22FF) || code == U'€' ||
+         code == U'Ґ' || code == U'ґ';
+}
+
+/// In octal escapes, nothing can close the string or start a macro or a command.
+std::string in_gnuplot_quotes(std::string_view text, bool spell_out_missing_glyphs) {
+  std::string result = "\"";
+  while (!text.empty()) {
+    const std::string_view rest = text;
+    const char32_t code = take_character(text);
+    if (code < 0x80 && std::string_view("\"'`@\\").find(rest[0]) != std::string_view::npos) {
+      result += fmt::format("\\{:03o}", static_cast<unsigned>(code));
+    } else if (spell_out_missing_glyphs && !has_glyph(code)) {
+      result += fmt::format("[U+{:04X}]", static_cast<unsigned>(code));
+    } else {
+      result += rest.substr(0, rest.size() - text.size());
+    }
+  }
+  return result + "\"";
+}
+
+std::string one_line(std::string_view text) {
   constexpr std::size_t longest = 60;
-  const std::string shown =
-      printable(text.size() > longest ? std::string(text.substr(0, longest)) + "..." : std::string(text));
-  // gnuplot scans a line for macros and backquotes without knowing of doubled quotes, so none may be left
-  // open.
-  return "'" + replace_all(replace_all(replace_all(shown, "\n", " "), "'", "\u2019"), "\\", "\u29F5") +
-         "' noenhanced";
+  return replace_all(
+      printable(text.size() > longest ? std::string(text.substr(0, longest)) + "..." : std::string(text)),
+      "\n", " ");
+}
+
+/// A glyph that no font has makes gnuplot's PDF terminal paint over the whole figure.
+std::string literal(std::string_view text) {
+  const std::string whole = in_gnuplot_quotes(one_line(text), false);
+  const std::string safe = in_gnuplot_quotes(one_line(text), true);
+  return (whole == safe ? whole : fmt::format("(format eq 'svg' ? {} : {})", whole, safe)) + " noenhanced";
 }
 
 std::string drawing_style(const Series& series) {
@@ -110,7 +137,7 @@ std::string axis_settings(char name, const PlotAxis& axis, std::pair<double, dou
   }
   std::vector<std::string> entries;
   for (const auto& [value, label] : tics) {
-    const std::string shown = replace_all(literal(labelled ? label : ""), " noenhanced", "");
+    const std::string shown = in_gnuplot_quotes(one_line(labelled ? label : ""), true);
     entries.push_back(fmt::format("{} {:.12e}", replace_all(shown, "%", "%%"), value));
   }
   return text + fmt::format("set {}tics out nomirror scale 0.5 noenhanced{}\n", name,
@@ -142,8 +169,8 @@ std::string plot_command(const Panel& panel, std::string& data, std::size_t& blo
                                     drawing_style(series).substr(drawing_style(series).find("with")), title));
       continue;
     }
-    data += fmt::format("# {}: {} against {}\n", literal(series.title), literal(panel.y.label),
-                        literal(panel.x.label));
+    data += fmt::format("# {}: {} against {}\n", one_line(series.title), one_line(panel.y.label),
+                        one_line(panel.x.label));
     for (const auto& row : series.rows) {
       if (!is_drawable(row, panel)) {
         if (!data.ends_with("\n\n") && !data.ends_with("d\n")) data += '\n';
@@ -197,7 +224,6 @@ FigureSource figure_source(const Figure& figure) {
     }
     top -= plot_height + below_plot;
   }
-  source.data = replace_all(source.data, "' noenhanced", "'");
   source.script = fmt::format(R"(# Run "gnuplot {0}.gp" in this folder to draw the figure again.
 reset
 set encoding utf8
@@ -209,7 +235,7 @@ if (format eq 'svg') {{
   size = 0.65
 }} else {{
   set terminal pdfcairo size {3:.2f}in,{4:.2f}in font 'sans,9' fontscale 0.5 linewidth 0.7
-  size = 0.35
+  size = 0.45
 }}
 set output '{0}.'.format
 set multiplot

@@ -9,21 +9,13 @@
 namespace stiffbench::core {
 namespace {
 
-/// What fits an article's text block in \scriptsize.
-constexpr std::size_t line_characters = 88;
-constexpr std::size_t page_lines = 48;
+/// What fits an article's text block in \scriptsize, and in \tiny, which is used only to save splitting a
+/// table.
+constexpr std::size_t line_characters = 81;
+constexpr std::size_t tiny_line_characters = 102;
+constexpr std::size_t page_lines = 56;
 constexpr std::size_t widest_column = 30;
 constexpr std::size_t column_gap = 2;
-
-char32_t take_character(std::string_view& text) {
-  const auto first = static_cast<unsigned char>(text[0]);
-  const std::size_t length = first < 0x80 ? 1 : (first < 0xE0 ? 2 : (first < 0xF0 ? 3 : 4));
-  char32_t code = length == 1 ? first : first & (0xFFU >> (length + 1));
-  for (std::size_t i = 1; i < length; ++i)
-    code = (code << 6U) | (static_cast<unsigned char>(text[i]) & 0x3FU);
-  text.remove_prefix(length);
-  return code;
-}
 
 const std::map<char32_t, std::string_view>& spellings() {
   static const std::map<char32_t, std::string_view> table{{'&', R"(\&)"},
@@ -75,11 +67,11 @@ std::size_t set_width(const Table& table, std::size_t column) {
   const bool grows = std::any_of(table.rows.begin(), table.rows.end(), [&](auto& row) {
     return row[column].is_number && row[column].text.find('e') != std::string::npos;
   });
-  return std::min(std::max<std::size_t>(table.width(column), grows ? 11 : 0), widest_column) + column_gap;
+  return std::min(std::max<std::size_t>(table.width(column), grows ? 10 : 0), widest_column) + column_gap;
 }
 
 /// Splits between groups, and repeats the key columns.
-std::vector<Columns> column_parts(const Table& table) {
+std::vector<Columns> column_parts(const Table& table, std::size_t room) {
   Columns keys(table.key_columns);
   std::iota(keys.begin(), keys.end(), 0);
   std::size_t key_width = 0;
@@ -91,7 +83,7 @@ std::vector<Columns> column_parts(const Table& table) {
     std::size_t width = set_width(table, end++);
     while (end < table.columns.size() && !group.empty() && table.columns[end].group == group)
       width += set_width(table, end++);
-    if (used + width > line_characters && parts.back().size() > keys.size()) {
+    if (used + width > room && parts.back().size() > keys.size()) {
       parts.push_back(keys);
       used = key_width;
     }
@@ -150,22 +142,32 @@ std::string latex_escaped(std::string_view text) {
 }
 
 std::string latex_text(const Table& table) {
+  std::vector<Columns> parts = column_parts(table, line_characters);
+  const bool tiny = parts.size() > 1 && column_parts(table, tiny_line_characters).size() == 1;
+  if (tiny) parts = column_parts(table, tiny_line_characters);
   std::string text = "% Needs \\usepackage{booktabs,siunitx}.\n";
-  std::size_t parts = 0;
-  for (const Columns& columns : column_parts(table)) {
-    const std::string head = head_of(table, columns);
+  std::size_t floats = 0;
+  std::size_t lines = 0;
+  const auto open_float = [&] {
+    constexpr std::size_t floats_held = 10;
+    if (floats > 0) text += floats % floats_held == 0 ? "\\end{table}\n\\clearpage\n" : "\\end{table}\n";
+    const std::string caption = floats == 0
+                                    ? fmt::format("{}. {}}}\n\\label{{tab:{}", latex_escaped(table.title),
+                                                  latex_escaped(table.caption), table.id)
+                                    : latex_escaped(table.title) + ", continued.";
+    text += fmt::format(
+        "\\begin{{table}}[htbp]\n\\centering\n\\caption{{{}}}\n\\{}\\setlength{{\\tabcolsep}}{{3pt}}"
+        "\\sisetup{{detect-weight, tight-spacing}}\n",
+        caption, tiny ? "tiny" : "scriptsize");
+    lines = floats++ == 0 ? table.caption.size() / 50 : 0;
+  };
+  constexpr std::size_t head_lines = 4;
+  for (const Columns& columns : parts) {
     std::size_t row = 0;
     do {
-      const std::string caption = parts == 0
-                                      ? fmt::format("{}. {}}}\n\\label{{tab:{}", latex_escaped(table.title),
-                                                    latex_escaped(table.caption), table.id)
-                                      : latex_escaped(table.title) + ", continued.";
-      text += fmt::format(
-          "\\begin{{table}}[htbp]\n\\centering\n\\caption{{{}}}\n\\smallskip\\scriptsize\\setlength{{"
-          "\\tabcolsep}}{{3pt}}\n{}",
-          caption, head);
-      for (std::size_t lines = parts == 0 ? table.caption.size() / 50 : 0;
-           row < table.rows.size() && lines < page_lines; ++row) {
+      if (floats == 0 || row > 0 || lines + head_lines + table.rows.size() > page_lines) open_float();
+      text += "\\par\\medskip\n" + head_of(table, columns);
+      for (lines += head_lines; row < table.rows.size() && lines < page_lines; ++row) {
         std::vector<std::string> cells;
         std::size_t longest = 0;
         for (const std::size_t column : columns) {
@@ -175,12 +177,10 @@ std::string latex_text(const Table& table) {
         lines += 1 + longest / (widest_column + 1);
         text += join(cells, " & ") + " \\\\\n";
       }
-      text += "\\bottomrule\n\\end{tabular}\n\\end{table}\n";
-      constexpr std::size_t floats_held = 10;
-      if (++parts % floats_held == 0) text += "\\clearpage\n";
+      text += "\\bottomrule\n\\end{tabular}\n";
     } while (row < table.rows.size());
   }
-  return text;
+  return text + "\\end{table}\n";
 }
 
 }  // namespace stiffbench::core

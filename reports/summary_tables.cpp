@@ -63,21 +63,25 @@ std::size_t cases_in(const Results& results, const Group& group, double toleranc
 
 std::vector<Cell> recommendation(const Results& results, const Group& group) {
   std::vector<std::pair<std::string, Tally>> tallies;
+  std::vector<std::string> wrong_somewhere;
   std::size_t most_runs = 0;
   for (const SolverRecord& solver : results.record().solvers) {
     Runs runs = results.runs_of(solver.name, group);
     std::erase_if(runs, [&](const RunRecord* run) { return !results.case_of(*run).certified; });
     most_runs = std::max(most_runs, runs.size());
     if (!runs.empty()) tallies.emplace_back(solver.name, Tally(runs));
+    if (Tally(results.runs_of(solver.name, {})).wrong > 0) wrong_somewhere.push_back(solver.name);
   }
   if (tallies.empty()) return {};
   const auto best_by = [&](const auto& standing) {
-    return *std::min_element(tallies.begin(), tallies.end(),
-                             [&](auto& a, auto& b) { return standing(a.second) < standing(b.second); });
+    return *std::min_element(tallies.begin(), tallies.end(), [&](auto& a, auto& b) {
+      return standing(a.first, a.second) < standing(b.first, b.second);
+    });
   };
-  const auto [use, tally] = best_by(
-      [&](const Tally& own) { return std::tuple(own.wrong > 0, most_runs - own.met, own.total_seconds); });
-  const auto [sharpest, sharp] = best_by([&](const Tally& own) {
+  const auto [use, tally] = best_by([&](const std::string& name, const Tally& own) {
+    return std::tuple(own.wrong > 0, most_runs - own.met, contains(wrong_somewhere, name), own.total_seconds);
+  });
+  const auto [sharpest, sharp] = best_by([&](const std::string& /*name*/, const Tally& own) {
     return std::pair(most_runs - own.total + own.failed + own.declined, own.summed ? own.relative : infinity);
   });
   const bool usable = tally.wrong == 0 && tally.met > 0;
@@ -127,9 +131,9 @@ Table class_table(const Results& results, double tolerance) {
 
 Table recommendation_table(const Results& results) {
   Table table{"recommendations", "Which solver to use",
-              "Of the solvers that were never silently wrong, the one whose summed error most often met the "
-              "tolerance; among equals, the "
-              "quickest in all. For rare events, the one with the least relative error in any state. " +
+              "Of the solvers that were never silently wrong in the class, the one whose summed error most "
+              "often met the tolerance; among equals, one that was not silently wrong elsewhere, and then "
+              "the quickest in all. For rare events, the one with the least relative error in any state. " +
                   results.tolerance_words() + " " + results.provenance()};
   table.add_columns({"Class", "Use", "Met", "Median ms", "For rare events", "Relative error"});
   for (const Group& group : classes_and_sizes()) {

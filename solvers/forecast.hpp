@@ -8,6 +8,8 @@ namespace stiffbench::core {
 struct Forecast {
   double work = 0;
   double least_error = 0;
+  /// False where the work depends on how soon an iteration converges.
+  bool sure = true;
 };
 
 Forecast forecast_squaring(const Request& request);

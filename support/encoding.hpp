@@ -15,4 +15,7 @@ std::string without_typesetting(std::string text);
 /// The text with '?' for each byte that is not UTF-8 and for each control character but tab and line feed.
 std::string printable(std::string_view text);
 
+/// Removes the first character of valid UTF-8, and returns its code point.
+char32_t take_character(std::string_view& text);
+
 }  // namespace stiffbench::core

@@ -3,6 +3,7 @@
 #include <unordered_map>
 
 #include "cases/formats/table_layouts.hpp"
+#include "support/encoding.hpp"
 #include "support/limits.hpp"
 #include "support/numbers.hpp"
 #include "support/text.hpp"
@@ -46,6 +47,35 @@ bool looks_like_transition(const Sheet& sheet, const Row& row) {
     return !cell.empty() && cell != "-" && (parse_count(cell) || !sheet.is_number(row, column));
   };
   return row.filled == 3 && is_state(0) && is_state(1) && sheet.is_number(row, 2);
+}
+
+/// What a name has in common with its likely misspellings: no spaces, last dot or accents, and no full-width
+/// letters.
+std::string outline_of(const std::string& name) {
+  std::string outline;
+  const std::string valid = printable(name);
+  for (std::string_view rest = valid; !rest.empty();) {
+    char32_t code = take_character(rest);
+    if (code > 0xFF00 && code < 0xFF5F) code -= 0xFF00 - 0x20;
+    const bool accent = code >= 0x300 && code < 0x370;
+    if (accent && !outline.empty()) outline.pop_back();
+    if (accent || (code >= 0xC0 && code < 0x250)) code = '?';
+    if (code == ' ' || (code == '.' && rest.empty())) continue;
+    outline += code < 0x80 ? std::string(1, static_cast<char>(code))
+                           : fmt::format("#{:x};", static_cast<unsigned>(code));
+  }
+  return outline;
+}
+
+/// A slip in a name makes a new state, and nothing else in a list would show it.
+void note_lookalikes(const std::vector<std::string>& names, const std::string& file) {
+  std::unordered_map<std::string, const std::string*> seen;
+  for (const std::string& name : names) {
+    const auto [entry, added] = seen.try_emplace(outline_of(name), &name);
+    if (added) continue;
+    return note(fmt::format("{}: {} and {} look alike, and are taken to be two states", file,
+                            in_quotes(*entry->second), in_quotes(name)));
+  }
 }
 
 /// Gives each spelling of a state its number. "Up" and "up" are one state, unless a transition joins them.
@@ -154,6 +184,7 @@ Model read_list(const Sheet& sheet, const ListLayout& layout) {
     transitions.push_back({from, to, rate});
   }
   if (states.names.empty()) refuse({sheet.file()}, "the list has no transition; is the file truncated?");
+  note_lookalikes(states.names, sheet.file());
   order_numbered_states(states.names, transitions);
   Model model = model_of(Chain(states.names.size(), std::move(transitions)), {});
   model.state_names = std::move(states.names);

@@ -137,6 +137,14 @@ StateSpace::StateSpace(System system, const std::vector<Vector>& settings, bool 
   std::vector<Walker> walkers;
   walkers.reserve(settings.size());
   for (const Vector& parameters : settings) walkers.emplace_back(system_, *table_, parameters, rates_open);
+  constexpr std::size_t batch_words = 256;
+  std::vector<std::uint64_t> batch;
+  const auto discover_batch = [&] {
+    index_->expect(batch);
+    for (std::size_t at = 0; at < batch.size(); at += table_->words())
+      discover(Key(batch).subspan(at, table_->words()));
+    batch.clear();
+  };
   for (std::size_t state = 0; state < table_->size(); ++state) {
     for (Walker& walker : walkers) {
       walker.enter(state);
@@ -144,10 +152,12 @@ StateSpace::StateSpace(System system, const std::vector<Vector>& settings, bool 
         if (++transitions_ > limits::transitions) {
           refuse({system_.file}, "the model exceeds the limit of {} transitions", limits::transitions);
         }
-        discover(key);
+        batch.insert(batch.end(), key.begin(), key.end());
+        if (batch.size() >= batch_words) discover_batch();
       });
       for (const auto& rules : system_.remaps) discover(walker.remapped(rules));
     }
+    if (state + 1 == table_->size()) discover_batch();
   }
   transitions_ /= settings.size();
   index_.reset();

@@ -82,7 +82,8 @@ std::vector<Facts> solver_listing(const SolverOptions& options) {
     facts.flag("available", obstacle.empty());
     facts.text("promise", name_of(solver.promise));
     facts.add("options", join(solver.option_names, ", "), JsonWriter::text_of(solver.option_names));
-    facts.text("description", solver.description + (obstacle.empty() ? "" : "; " + obstacle));
+    facts.text("description",
+               solver.description + (obstacle.empty() || solver.description.empty() ? "" : "; ") + obstacle);
     facts.json()("external", solver.external)("controls_error", solver.controls_error)("order", solver.order);
   };
   for (const Solver& solver : solvers()) add(solver, "");

@@ -19,7 +19,9 @@ std::string comparison(const Example& example, const std::string& key, const std
     const std::size_t time = i / query.states;
     const std::size_t state = i % query.states;
     text += fmt::format("  {{ time = \"{}\", state = {}", shortest(query.times[time]), state);
-    if (!right.empty()) text += fmt::format(", right = \"{}\"", right[time][state].value);
+    if (!right.empty())
+      text +=
+          fmt::format(", right = \"{}\"", shortest(std::strtod(right[time][state].value.c_str(), nullptr)));
     if (!wrong.empty()) text += fmt::format(", answer = \"{}\"", shortest(wrong[time][state]));
     text += " },\n";
   }

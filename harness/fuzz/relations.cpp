@@ -17,8 +17,10 @@ Variant unchanged(const Query& query) {
 
 std::optional<Variant> relabelled(const Query& query, const AskLast& /*ask*/) {
   Variant variant = unchanged(query);
-  std::vector<State> label = Random(query.states).permutation(query.states);
-  if (std::is_sorted(label.begin(), label.end())) std::reverse(label.begin(), label.end());
+  // One cycle through all the states, so that none keeps its number.
+  const std::vector<State> order = Random(query.states).permutation(query.states);
+  std::vector<State> label(query.states);
+  for (std::size_t i = 0; i < order.size(); ++i) label[order[i]] = order[(i + 1) % order.size()];
   for (Transition& transition : variant.query.transitions)
     transition = {label[transition.from], label[transition.to], transition.rate};
   for (State state = 0; state < query.states; ++state) {

@@ -49,12 +49,12 @@ Shards read_shards(const std::vector<std::string>& paths) {
 /// Shards were dealt their cases in turn, so taking one from each in turn gives the order of a plain run.
 std::vector<CaseRecord> cases_in_order(const Shards& shards) {
   std::vector<CaseRecord> cases;
-  for (std::size_t turn = 0, before = 1; before != cases.size(); ++turn) {
-    before = cases.size();
+  std::size_t turns = 0;
+  for (const auto& [number, shard] : shards) turns = std::max(turns, shard.second.cases.size());
+  for (std::size_t turn = 0; turn < turns; ++turn) {
     for (const auto& [number, shard] : shards) {
       const auto& own = shard.second.cases;
       if (turn < own.size() && find_named(cases, own[turn].name) == nullptr) cases.push_back(own[turn]);
-      if (turn + 1 < own.size()) before = cases.size() + 1;
     }
   }
   return cases;

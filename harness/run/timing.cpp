@@ -12,8 +12,10 @@ namespace {
 
 /// A repetition lasts at least this long, so that the clock's grain does not show.
 constexpr double least_repetition_seconds = 3e-4;
+/// A fresh process is slow until its pages are touched and its branches learnt.
+constexpr double least_warm_up_seconds = 1e-3;
 constexpr double longest_warm_up_seconds = 0.01;
-constexpr double most_seconds_in_all = 1.5;
+constexpr double most_seconds_in_all = 1;
 
 class Collector final : public benchmark::BenchmarkReporter {
  public:
@@ -48,8 +50,9 @@ Timing time_repeatedly(const std::function<std::optional<double>()>& work, doubl
   if (expected_seconds < longest_warm_up_seconds) {
     once();
     const Stopwatch stopwatch;
-    once();
-    expected_seconds = stopwatch.seconds();
+    int runs = 0;
+    for (; runs == 0 || stopwatch.seconds() < least_warm_up_seconds; ++runs) once();
+    expected_seconds = stopwatch.seconds() / runs;
   }
   const auto iterations = static_cast<benchmark::IterationCount>(
       std::ceil(least_repetition_seconds / std::max(expected_seconds, 1e-6)));

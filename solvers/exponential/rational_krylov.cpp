@@ -127,10 +127,10 @@ Forecast forecast_rational_krylov(const Request& request) {
   const double dimension = std::min(states, 4 - 2.2 * std::log10(std::min(request.tolerance, 0.1)));
   // Chains with few transitions a state tend to be lines and trees, which factor without fill.
   const double passes_a_solve = request.pass_work() < 4 * states || states < 500 ? 4 : 60;
-  const double work = 60 * request.pass_work() + 60 * std::pow(dimension, 3) * windows +
+  const double work = 30000 * windows + 60 * request.pass_work() + 60 * std::pow(dimension, 3) * windows +
                       dimension * (passes_a_solve * request.pass_work() + dimension * states / 2) * windows +
                       static_cast<double>(request.times.size()) * dimension * states / 4;
-  return {work * (relative ? 3 : 1), least_summed_error};
+  return {work * (relative ? 3 : 1), least_summed_error, false};
 }
 
 Solver rational_krylov() {

@@ -17,12 +17,24 @@ namespace {
 /// 2^-1500, which stays negligible beside 1e-280 after hundreds of squarings.
 constexpr double row_total = 0x1p500;
 
-STIFFBENCH_VECTORISED double rescale(double* row, std::size_t size) {
+/// A shorter row is not worth a call to vector code.
+constexpr std::size_t tiny = 8;
+
+STIFFBENCH_VECTORISED double rescale_long(double* row, std::size_t size) {
   double sum = 0;
 #pragma omp simd reduction(+ : sum)
   for (std::size_t i = 0; i < size; ++i) sum += row[i];
   const double factor = row_total / sum;
 #pragma omp simd
+  for (std::size_t i = 0; i < size; ++i) row[i] *= factor;
+  return sum;
+}
+
+inline double rescale(double* row, std::size_t size) {
+  if (size >= tiny) return rescale_long(row, size);
+  double sum = 0;
+  for (std::size_t i = 0; i < size; ++i) sum += row[i];
+  const double factor = row_total / sum;
   for (std::size_t i = 0; i < size; ++i) row[i] *= factor;
   return sum;
 }
@@ -61,12 +73,11 @@ class Ladder {
   }
 
   void deliver(Solution& solution) const {
-    const auto mass = static_cast<long double>(accurate_sum(request_.initial));
-    const auto scaled = [&](std::size_t row, long double total) {
+    const Real mass = accurate_sum(request_.initial);
+    const auto scaled = [&](std::size_t row, Real total) {
       Vector values(size_);
-      const long double factor = total / row_total;
       for (std::size_t state = 0; state < size_; ++state)
-        values[state] = static_cast<double>(rows_[row][state] * factor);
+        values[state] = static_cast<double>(rows_[row][state] * total * (1 / row_total));
       return values;
     };
     solution.probabilities.clear();
@@ -324,7 +335,15 @@ void solve(const Request& request, Solution& solution) {
 
 Forecast forecast_squaring(const Request& request) {
   if (request.chain.size() > most_dense_states) return {infinity, infinity};
+  constexpr std::size_t too_small_to_plan_twice = 64;
   const auto values = static_cast<double>(request.times.size() * (request.chain.size() + 30));
+  if (request.chain.size() <= too_small_to_plan_twice) {
+    const auto states = static_cast<double>(request.chain.size());
+    const double levels =
+        10 + std::log2(2 + std::min(1e300, request.chain.largest_exit_rate() * request.times.back()));
+    return {2000 + 3 * values + 1.5 * levels * (product_work(states, states) + 8 * states + 120),
+            4 * unit_roundoff};
+  }
   return {1000 + 3 * values + plan_squaring(request, !fits_binary64(request)).work, 4 * unit_roundoff};
 }
 

@@ -3,6 +3,7 @@
 #include <cblas.h>
 
 #include <algorithm>
+#include <array>
 
 #include "solvers/linear/vectors.hpp"
 
@@ -26,10 +27,27 @@ void over_bands(std::size_t rows, bool parallel, const Work& work) {
   }
 }
 
+/// For a matrix so small that a call to BLAS costs more than the product.
+template <std::size_t Size>
+void multiply_tiny(const Matrix<double>& a, const Matrix<double>& b, Matrix<double>& product) {
+  const FlushSubnormals flush;
+  for (std::size_t row = 0; row < a.rows(); ++row) {
+    std::array<double, Size> sums{};
+    for (std::size_t k = 0; k < Size; ++k) {
+      for (std::size_t column = 0; column < Size; ++column)
+        sums[column] += a[row][k] * b[0][k * Size + column];
+    }
+    std::copy(sums.begin(), sums.end(), product[row]);
+  }
+}
+
 }  // namespace
 
 void multiply(const Matrix<double>& a, const Matrix<double>& b, Matrix<double>& product) {
   product.resize(a.rows(), b.columns());
+  constexpr std::array tiny{multiply_tiny<1>, multiply_tiny<2>, multiply_tiny<3>, multiply_tiny<4>,
+                            multiply_tiny<5>, multiply_tiny<6>, multiply_tiny<7>, multiply_tiny<8>};
+  if (b.rows() == b.columns() && b.rows() - 1 < tiny.size()) return tiny[b.rows() - 1](a, b, product);
   const auto inner = static_cast<int>(a.columns());
   const auto columns = static_cast<int>(b.columns());
   // OpenBLAS's own threshold: past it OpenBLAS would start threads that do not flush subnormals.

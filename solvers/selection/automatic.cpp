@@ -17,6 +17,9 @@ struct Candidate {
   Forecast forecast;
 };
 
+/// A gamble may cost this share of the work that it hopes to save.
+constexpr double stake = 0.5;
+
 /// The methods that state their error: first those that can reach the tolerance, cheapest first.
 std::array<Candidate, 3> rank(const Request& request) {
   static const std::array methods{squaring(), uniformization(), rational_krylov()};
@@ -26,7 +29,8 @@ std::array<Candidate, 3> rank(const Request& request) {
   const auto standing = [&](const Candidate& candidate) {
     const Forecast& forecast = candidate.forecast;
     return std::tuple(forecast.work > request.budget.left(),
-                      std::max(forecast.least_error, request.tolerance), forecast.work);
+                      std::max(forecast.least_error, request.tolerance),
+                      forecast.sure ? forecast.work : forecast.work / stake);
   };
   std::sort(candidates.begin(), candidates.end(),
             [&](auto& a, auto& b) { return standing(a) < standing(b); });
@@ -53,6 +57,32 @@ bool may_truncate(const Request& request) { return request.norm != Norm::relativ
 constexpr double passes_worth_truncating = 50;
 constexpr double passes_worth_lumping = 1500;
 
+/// While it lives, no more than `units` of a budget can be spent.
+class Allowance {
+ public:
+  Allowance(Budget& budget, double units)
+      : budget_(budget), held_back_(units < budget.left() ? budget.left() - units : 0) {
+    budget = Budget(std::min(units, budget.left()));
+  }
+  Allowance(const Allowance&) = delete;
+  Allowance& operator=(const Allowance&) = delete;
+  ~Allowance() { budget_ = Budget(budget_.left() + held_back_); }
+
+ private:
+  Budget& budget_;
+  double held_back_;
+};
+
+/// The least work of a method that can meet the tolerance; if `sure`, of one whose work is known beforehand.
+double work_to_beat(const Request& request, const std::array<Candidate, 3>& candidates, bool sure) {
+  for (const auto& [solver, forecast] : candidates) {
+    if (forecast.least_error <= request.tolerance && forecast.work <= request.budget.left() &&
+        (forecast.sure || !sure))
+      return forecast.work;
+  }
+  return infinity;
+}
+
 /// Keeps the better of two solutions, with the work of both.
 void keep_better(const Request& request, Solution tried, Solution& best) {
   tried.work.add(best.work);
@@ -67,7 +97,8 @@ void keep_better(const Request& request, Solution tried, Solution& best) {
 }
 
 bool try_reduction(const Request& request, const char* name, decltype(solve_lumped) reduce, double most_share,
-                   Solution& solution) {
+                   double most_work, Solution& solution) {
+  const Allowance allowance(request.budget, most_work);
   Solution tried;
   bool solved = false;
   try {
@@ -90,13 +121,13 @@ void solve_reachable(const Request& request, bool may_reduce, Solution& solution
     return;
   }
   const auto candidates = rank(request);
-  if (may_reduce && may_truncate(request) &&
-      is_worth_reducing(request, candidates[0], passes_worth_truncating) &&
-      try_reduction(request, "truncation", solve_truncated, 0.25, solution)) {
+  const bool truncates = may_reduce && may_truncate(request) &&
+                         is_worth_reducing(request, candidates[0], passes_worth_truncating);
+  const double for_reduction = stake * work_to_beat(request, candidates, request.norm == Norm::relative);
+  if (truncates && try_reduction(request, "truncation", solve_truncated, 0.25, for_reduction, solution))
     return;
-  }
   if (may_reduce && is_worth_reducing(request, candidates[0], passes_worth_lumping) &&
-      try_reduction(request, "lumping", solve_lumped, 0.5, solution)) {
+      try_reduction(request, "lumping", solve_lumped, 0.5, for_reduction, solution)) {
     return;
   }
   double error = infinity;
@@ -105,17 +136,23 @@ void solve_reachable(const Request& request, bool may_reduce, Solution& solution
     if (answered &&
         (candidate.forecast.work > request.budget.left() || candidate.forecast.least_error > error / 2))
       continue;
+    const bool gamble = !candidate.forecast.sure && &candidate == candidates.data();
+    const Allowance allowance(request.budget,
+                              gamble ? stake * work_to_beat(request, candidates, true) : infinity);
     Solution tried = candidate.solver->solve(request);
     tried.method = candidate.solver->name;
     if (tried.status == Status::finished) {
       tried.message = solution.method.empty()
                           ? reason_for(request)
-                          : fmt::format("{} fell short of the tolerance", solution.method);
+                          : fmt::format("{} {}", solution.method,
+                                        answered ? "fell short of the tolerance" : "was given up");
     }
     keep_better(request, std::move(tried), solution);
     error = stated_error(request, solution);
     if (error <= request.tolerance) return;
   }
+  if (truncates && for_reduction < infinity)
+    try_reduction(request, "truncation", solve_truncated, 0.25, infinity, solution);
 }
 
 /// States that cannot be reached cost work, and would spoil a relative bound with their zeros.

@@ -1,5 +1,5 @@
 # R's expm as a stiffbench solver. Needs the packages expm and jsonlite.
-suppressMessages(loadNamespace("expm"))
+invisible(suppressMessages(loadNamespace("expm")))
 
 answer <- function(request) {
   n <- request$states

@@ -1,0 +1,34 @@
+#pragma once
+
+#include <algorithm>
+#include <string>
+
+#include "solvers/outcome.hpp"
+#include "solvers/registry.hpp"
+#include "support/stopwatch.hpp"
+
+/// Each benchmark times both sides of its ratio in one run, and reports the ratio as a counter.
+namespace stiffbench::core {
+
+/// The least of as many tries as fit in a third of a second.
+template <typename Work>
+double best_seconds(const Work& work) {
+  double best = 1e300;
+  for (const Stopwatch total; total.seconds() < 0.3;) {
+    const Stopwatch one;
+    work();
+    best = std::min(best, one.seconds());
+  }
+  return best;
+}
+
+/// At a summed tolerance of 1e-9. A solver that does not finish has no time worth comparing.
+inline double solve_seconds(const Problem& problem, const std::string& name) {
+  const Solver solver = find_solver(name);
+  return best_seconds([&] {
+    const Outcome outcome = solve_problem(problem, solver, {});
+    if (outcome.status != Status::finished) throw std::runtime_error(name + ": " + outcome.message);
+  });
+}
+
+}  // namespace stiffbench::core

@@ -1,0 +1,8 @@
+add_custom_target(fuzzers)
+file(GLOB readers RELATIVE "${CMAKE_CURRENT_SOURCE_DIR}/seeds" seeds/*)
+foreach(reader IN LISTS readers)
+  add_executable(fuzz_${reader} fuzz_reader.cpp)
+  target_compile_definitions(fuzz_${reader} PRIVATE READER="${reader}")
+  target_link_libraries(fuzz_${reader} PRIVATE stiffbench_cases -fsanitize=fuzzer)
+  add_dependencies(fuzzers fuzz_${reader})
+endforeach()

@@ -1,0 +1,92 @@
+// One libFuzzer target for each folder of seeds; READER names it. Any outcome but a result or an InputError
+// is a bug.
+
+#include <map>
+
+#include "cases/case.hpp"
+#include "cases/conditions.hpp"
+#include "cases/formats/companions.hpp"
+#include "cases/language/system.hpp"
+#include "support/encoding.hpp"
+#include "support/numbers.hpp"
+#include "support/text.hpp"
+
+namespace stiffbench::core {
+namespace {
+
+std::shared_ptr<const Model> small_model() {
+  static const auto model = [] {
+    Model built = build_model(parse_source(
+        R"(ctmc module m x : [0..2]; b : bool; [go] x<2 -> 1 : (x'=x+1); [] true -> 2 : (b'=!b); endmodule
+      label "up" = x=0; rewards "r" x=1 : 2; [go] true : 1; endrewards)",
+        "m.sm"));
+    built.initial = default_initial(built);
+    return std::make_shared<const Model>(std::move(built));
+  }();
+  return model;
+}
+
+void read_language(const std::string& text) {
+  const Source source = parse_source(text, "m.sm");
+  // Exploring up to the limit on states is sound, but would leave the fuzzer no time.
+  double states = 1;
+  for (const Variable& variable : compile_system(source).variables)
+    states *= static_cast<double>(variable.high - variable.low) + 1;
+  if (states < 2000) default_properties(build_model(source));
+}
+
+void read_properties(const std::string& text) {
+  const PropertyFile file = parse_property_file(text, "p.csl");
+  Model model = *small_model();
+  model.definitions = std::make_shared<const Definitions>(file.definitions);
+  pose(std::make_shared<const Model>(model), {{0.5, 2}}, file.properties);
+}
+
+void read_companion(const std::string& text) {
+  const Numbering numbering{3, text.size() % 2, text.size() % 2 == 0};
+  Rewards rewards;
+  if (text.find_first_of("\"D") < text.find('#', 1) && text.find("Reward") == std::string::npos) {
+    read_labels(text, "m.lab", numbering);
+  } else if (text.find('(') != std::string::npos) {
+    read_states(text, "m.sta", numbering);
+  } else if (text.find("State") != std::string::npos) {
+    read_state_rewards(text, "m.srew", numbering, rewards);
+  } else {
+    read_transition_rewards(text, "m.trew", numbering,
+                            {{0, 1, 1}, {0, 1, 2}, {0, 1, 3}, {1, 1, 1}, {2, 0, 1}}, rewards);
+  }
+}
+
+/// What is typed on a command line.
+void read_argument(const std::string& text) {
+  if (text.starts_with('T')) parse_times(text.substr(1), {});
+  if (text.starts_with('C')) parse_constants(text.substr(1), "--const");
+  if (text.starts_with('R')) parse_remap(text.substr(1), {});
+  if (text.starts_with('I') && text.find('/') == std::string::npos)
+    parse_initial(*small_model(), text.substr(1), {});
+}
+
+void read(const std::string& bytes) {
+  static const std::map<std::string, void (*)(const std::string&)> readers{
+      {"language", read_language},
+      {"properties", read_properties},
+      {"companions", read_companion},
+      {"arguments", read_argument},
+      {"tra", [](const std::string& text) { read_tra(text, "absent/m.tra", {}); }},
+      {"drn", [](const std::string& text) { read_drn(text, "m.drn"); }},
+      {"matrix_market", [](const std::string& text) { read_matrix_market(text, "m.mtx", {}); }},
+      {"table", [](const std::string& text) { read_table(text, "m.csv", {}); }}};
+  try {
+    readers.at(READER)(without_typesetting(decode_text(bytes, "input")));
+  } catch (const InputError&) {
+    return;
+  }
+}
+
+}  // namespace
+}  // namespace stiffbench::core
+
+extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size) {
+  stiffbench::core::read({data, data + size});
+  return 0;
+}

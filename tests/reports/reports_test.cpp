@@ -1,0 +1,162 @@
+#include "helpers/fixture.hpp"
+#include "reports/comparison.hpp"
+#include "reports/report.hpp"
+#include "reports/tables.hpp"
+#include "support/numbers.hpp"
+#include "support/text.hpp"
+
+namespace stiffbench::core {
+namespace {
+
+RunRecord run_of(const std::string& solver, double error, double seconds) {
+  RunRecord run{"c", solver, 1e-6, "finished", error > 1e-4};
+  run.accuracy = {.error = error, .summed = {error}, .relative = {error}, .met_tolerance = error <= 1e-6};
+  run.work = {{"steps", 100}};
+  run.time = {seconds, seconds / 100, {seconds * 0.99, seconds, seconds * 1.01}};
+  return run;
+}
+
+Record small_record() {
+  Record record;
+  record.cases = {{.name = "c",
+                   .hash = "h",
+                   .qt = 1e3,
+                   .stiffness = "high",
+                   .published_pick = "rough",
+                   .certified = true}};
+  record.runs = {run_of("slow", 1e-15, 1),
+                 run_of("quick", 1e-8, 0.1),
+                 run_of("rough", 0.01, 0.01),
+                 run_of("auto", 1e-8, 0.15),
+                 {"c", "broken", 1e-6, "crashed"}};
+  for (const RunRecord& run : record.runs) record.solvers.push_back({run.solver, "", "summed"});
+  return record;
+}
+
+std::string row_text(const Table& table, std::size_t row) {
+  std::vector<std::string> texts;
+  for (const Cell& cell : table.rows.at(row)) texts.push_back(cell.text);
+  return join(texts, "|");
+}
+
+TEST(Tables, RecommendTheQuickestThatIsRightAndKeepFailuresInSight) {
+  const Record record = small_record();
+  const Results results(record);
+  EXPECT_EQ(row_text(recommendation_table(results), 0), "high, small|quick|1 of 1|100|slow|1.0e-15");
+  EXPECT_EQ(row_text(class_table(results, 1e-6), 2), "rough|0.01|100|10|1W");
+  EXPECT_EQ(row_text(class_table(results, 1e-6), 4), "broken||||1F");
+  EXPECT_EQ(row_text(digits_map(results, true), 0), "c|0|0|0!|0|F");
+  EXPECT_EQ(row_text(selection_table(results), 0), "auto|high, small|1 of 1|0|1.5|1 of 1");
+}
+
+TEST(Tables, TheVerdictOnABranchComesFromTheRuns) {
+  Record record = small_record();
+  EXPECT_EQ(verdict_table(Results(record)).rows.at(4)[2].text, "contradicted");
+  EXPECT_EQ(verdict_table(Results(record)).rows.at(5)[2].text, "untested");
+  record.cases[0].published_pick = "slow";
+  EXPECT_EQ(row_text(verdict_table(Results(record)), 4), "high, small|slow|supported|1 of 1|1e-6|10");
+}
+
+TEST(Tables, PrintNoDigitThatWasNotEarned) {
+  EXPECT_EQ(earned(0.123456789, 2e-5).text, "0.1235");
+  EXPECT_EQ(earned(0.123456789, 0.4).text, "0.1");
+}
+
+TEST(Tables, UsersTextStaysText) {
+  const Table table{"id", "", "", {{"Case"}}, {{R"(a_b & <c> 50% "d" =1+1 |\x)"}, {"=1+1"}}};
+  EXPECT_TRUE(has_text(markdown_text(table), R"(a\_b &amp; &lt;c&gt; 50% "d" =1+1 \|\\x)"));
+  EXPECT_TRUE(has_text(csv_text(table), "\"a_b & <c> 50% \"\"d\"\" =1+1 |\\x\"\n'=1+1\n"));
+  EXPECT_TRUE(has_text(latex_text(table), R"(b \& \textless{}c\textgreater{} 50\% )"));
+  EXPECT_EQ(latex_escaped("\u4E2D\u00E9"), "{[}U+4E2D{]}\u00E9");
+}
+
+TEST(Records, KeepEverythingThroughAFileAndFilterByName) {
+  const ScratchFolder folder;
+  Record record = small_record();
+  record.runs[2].accuracy->error = infinity;
+  write_file(folder / "results.json", record_text(record));
+  EXPECT_EQ(record_text(read_record(folder.path())), record_text(record));
+  EXPECT_EQ(filtered(record, {.solvers = {"slow", "broken"}, .classes = {"high"}}).runs.size(), 2);
+  EXPECT_TRUE(refuses([&] { filtered(record, {.solvers = {"slwo"}}); }, "did you mean 'slow'"));
+}
+
+class Comparing : public InFolder {
+ protected:
+  /// The verdict on the solver "quick" after a change.
+  static std::string verdict(const std::function<void(Record&, RunRecord&)>& change,
+                             bool gate_on_time = false) {
+    Record after = small_record();
+    change(after, after.runs[1]);
+    return std::string(name_of(compare_records(small_record(), after, gate_on_time).at(1).verdict));
+  }
+};
+
+TEST_F(Comparing, GivesEachVerdict) {
+  EXPECT_EQ(verdict([](Record&, RunRecord& run) { run = run_of("quick", 3e-8, 0.1); }), "same");
+  EXPECT_EQ(verdict([](Record&, RunRecord& run) { run = run_of("quick", 1e-7, 0.1); }), "worse");
+  EXPECT_EQ(verdict([](Record&, RunRecord& run) { run = run_of("quick", 1e-9, 0.1); }), "better");
+  EXPECT_EQ(verdict([](Record&, RunRecord& run) { run.work["steps"] = 200; }), "worse");
+  EXPECT_EQ(verdict([](Record&, RunRecord& run) { run.work["steps"] = 110; }), "same");
+  EXPECT_EQ(verdict([](Record&, RunRecord& run) { run.status = "timeout"; }), "newly failing");
+  EXPECT_EQ(verdict([](Record&, RunRecord& run) { run.tolerance = 1e-3; }), "missing");
+  EXPECT_EQ(verdict([](Record& record, RunRecord&) { record.cases[0].hash = "other"; }), "not comparable");
+  Record after = small_record();
+  after.runs[4] = run_of("broken", 1e-9, 1);
+  after.runs.push_back(run_of("slow", 1e-9, 1));
+  after.runs.back().tolerance = 1e-3;
+  const auto changes = compare_records(small_record(), after, false);
+  EXPECT_EQ(std::pair(changes.at(4).verdict, changes.at(5).verdict),
+            std::pair(Verdict::fixed, Verdict::added));
+}
+
+TEST_F(Comparing, RoundingIsNoRegression) {
+  Record after = small_record();
+  after.runs[0] = run_of("slow", 9e-14, 1);
+  EXPECT_EQ(compare_records(small_record(), after, false)[0].verdict, Verdict::same);
+  // On another machine a method may magnify rounding by qt, and no more.
+  after.runs[0] = run_of("slow", 5e-12, 1);
+  EXPECT_EQ(compare_records(small_record(), after, false)[0].verdict, Verdict::worse);
+  after.environment.processor = "another";
+  EXPECT_EQ(compare_records(small_record(), after, false)[0].verdict, Verdict::same);
+  after.runs[0] = run_of("slow", 1e-9, 1);
+  EXPECT_EQ(compare_records(small_record(), after, false)[0].verdict, Verdict::worse);
+}
+
+TEST_F(Comparing, TimeGatesOnlyOnRequestOnTheSameMachineAndWhenItIsClear) {
+  const auto slower = [](Record&, RunRecord& run) { run = run_of("quick", 1e-8, 0.3); };
+  EXPECT_EQ(verdict(slower), "same");
+  EXPECT_EQ(verdict(slower, true), "worse");
+  EXPECT_EQ(verdict(
+                [&](Record& record, RunRecord& run) {
+                  slower(record, run);
+                  record.environment.machine = "another";
+                },
+                true),
+            "same");
+  EXPECT_EQ(verdict([](Record&, RunRecord& run) { run.time = {0.3, 0.2, {0.1, 0.3, 0.5}}; }, true), "same");
+}
+
+TEST_F(Comparing, AKnownFailureNeedsItsReason) {
+  std::vector<Change> changes{{"a<b", "x", 1e-6, Verdict::worse, "detail"},
+                              {"c", "x", 1e-6, Verdict::missing}};
+  EXPECT_TRUE(refuses([&] { accept_known_failures(changes, write("a.toml", "[[accept]]\nsolver = 'x'")); },
+                      "'reason' is missing"));
+  accept_known_failures(changes, write("a.toml", "[[accept]]\ncase = 'c'\nreason = 'retired'"));
+  EXPECT_TRUE(changes[0].fails() && !changes[1].fails());
+  const std::string xml = junit_text(changes);
+  EXPECT_TRUE(has_text(xml, R"(tests="2" failures="1" errors="0" skipped="1")"));
+  EXPECT_TRUE(has_text(xml, R"(classname="a&lt;b")"));
+}
+
+TEST(History, MarksTheCommitWhereSomethingChanged) {
+  std::vector<Record> nights(3, small_record());
+  nights[2].runs[1] = run_of("quick", 1e-6, 0.1);
+  nights[1].environment.commit = "aaaaaaa";
+  nights[2].environment.commit = "bbbbbbb";
+  const std::string page = history_page(nights);
+  EXPECT_TRUE(has_text(page.substr(0, page.find("</svg>")), "bbbbbbb"));
+  EXPECT_FALSE(has_text(page, "aaaaaaa"));
+}
+
+}  // namespace
+}  // namespace stiffbench::core

@@ -1,0 +1,121 @@
+#include <cmath>
+
+#include "harness/scoring.hpp"
+#include "helpers/chains.hpp"
+#include "helpers/fixture.hpp"
+#include "solvers/registry.hpp"
+#include "support/numbers.hpp"
+#include "support/text.hpp"
+
+namespace stiffbench::core {
+namespace {
+
+/// Holds every registered solver to what it declares.
+class EverySolver : public testing::TestWithParam<std::string> {
+ protected:
+  static Solver solver() { return find_solver(GetParam()); }
+
+  static RunRecord scored(const Problem& problem, double tolerance) {
+    RunRecord run{.tolerance = tolerance};
+    const Reference reference = compute_reference(problem);
+    score(problem, solve_problem(problem, solver(), {tolerance}), &reference.values, solver().promise, run);
+    return run;
+  }
+
+  /// Something for each method to work with: separate time scales, twin states, and a tail of improbable
+  /// ones.
+  static Chain suitable_chain() {
+    std::vector<Transition> transitions{{0, 1, 0.01}, {0, 2, 0.01}, {1, 0, 2},
+                                        {2, 0, 2},    {1, 3, 0.01}, {2, 3, 0.01}};
+    for (State state = 3; state < 120; ++state)
+      transitions.insert(transitions.end(), {{state, state + 1, 0.01}, {state + 1, state, 2}});
+    return {121, transitions};
+  }
+};
+
+TEST_P(EverySolver, KeepsItsPromise) {
+  const Problem problem = from_first_state(suitable_chain(), {0.5, 7, 20});
+  for (const double tolerance : {1e-4, 1e-8}) {
+    const RunRecord run = scored(problem, tolerance);
+    ASSERT_EQ(run.status, "finished") << run.message;
+    EXPECT_NE(run.accuracy->bound_held, false);
+    EXPECT_TRUE(run.work.contains("steps"));
+    // A step-by-step method promises its tolerance for each step. The others promise it for the answer.
+    const double steps = solver().order ? static_cast<double>(run.work.at("steps")) : 1;
+    const bool approximates = contains<std::string>({"aggregation", "simulation"}, GetParam());
+    EXPECT_LE(run.accuracy->error, approximates ? 0.02 : tolerance * steps);
+    EXPECT_TRUE(approximates || !run.silently_wrong);
+  }
+}
+
+TEST_P(EverySolver, TakesTimeZeroAndUnsortedTimes) {
+  const Problem problem = from_first_state(suitable_chain(), {7, 0, 0.5, 7});
+  const Outcome outcome = solve_problem(problem, solver(), {1e-6});
+  const Outcome sorted = solve_problem(from_first_state(suitable_chain(), {0.5, 7}), solver(), {1e-6});
+  ASSERT_EQ(outcome.status, Status::finished);
+  EXPECT_EQ(outcome.values.probabilities[problem.tasks[0].index_of(0)], point_mass(121, 0));
+  EXPECT_EQ(outcome.values.sojourn[0], Vector(121));
+  EXPECT_EQ(outcome.values.probabilities[problem.tasks[0].index_of(7)], sorted.values.probabilities[1]);
+}
+
+TEST_P(EverySolver, TakesOneStateAndNoTransitions) {
+  EXPECT_EQ(solve_problem(from_first_state(Chain(1, {}), {3}), solver(), {}).values.probabilities,
+            std::vector<Vector>(1, {1}));
+  const Outcome still = solve_problem(pose(Chain(2, {}), {0.25, 0.75}, {{8}, true, true}), solver(), {});
+  EXPECT_EQ(still.values.probabilities.at(0), (Vector{0.25, 0.75}));
+  EXPECT_EQ(still.values.sojourn.at(0), (Vector{2, 6}));
+}
+
+TEST_P(EverySolver, StopsWhenItsBudgetIsSpent) {
+  const Outcome outcome =
+      solve_problem(from_first_state(suitable_chain(), {1e4}), solver(), {1e-9, Norm::summed, 100});
+  EXPECT_EQ(outcome.status, Status::failed);
+  EXPECT_TRUE(has_text(outcome.message, "work budget"));
+}
+
+TEST_P(EverySolver, SurvivesExtremeRatesAndTimes) {
+  for (const auto& [rate, time] : {std::pair(1e-200, 1e200), {1e200, 1e-200}, {1e-305, 1.0}, {1.0, 1e-305}}) {
+    const Problem problem = from_first_state(Chain(2, {{0, 1, rate}}), {time});
+    const Outcome outcome = solve_problem(problem, solver(), {1e-6, Norm::summed, 1e8});
+    if (outcome.status == Status::finished) {
+      EXPECT_NEAR(outcome.values.probabilities[0][0], std::exp(-rate * time),
+                  GetParam() == "simulation" ? 0.02 : 1e-4)
+          << rate;
+    } else {
+      EXPECT_FALSE(GetParam() == "auto" || GetParam() == "squaring" || outcome.message.empty()) << rate;
+    }
+  }
+}
+
+class SteppingSolver : public EverySolver {};
+
+TEST_P(SteppingSolver, ShowsItsDeclaredOrder) {
+  // Never stiff, so that accuracy alone sets the steps.
+  std::vector<Transition> ring;
+  for (State state = 0; state < 12; ++state) ring.push_back({state, (state + 1) % 12, 1});
+  const Problem problem =
+      pose(Chain(12, ring), {0.2, 0.1, 0.1, 0.1, 0.1, 0.1, 0.05, 0.05, 0.05, 0.05, 0.05, 0.05}, {{12}, true});
+  const RunRecord coarse = scored(problem, 1e-5);
+  const RunRecord fine = scored(problem, 1e-10);
+  const double order =
+      std::log(coarse.accuracy->error / fine.accuracy->error) /
+      std::log(static_cast<double>(fine.work.at("steps")) / static_cast<double>(coarse.work.at("steps")));
+  EXPECT_GT(order, *solver().order - 0.4);
+  EXPECT_LT(order, *solver().order + 1.0);
+}
+
+std::vector<std::string> with_an_order() {
+  std::vector<Solver> all = solvers();
+  std::erase_if(all, [](const Solver& solver) { return !solver.order; });
+  return names_of(all);
+}
+
+std::string test_name(const testing::TestParamInfo<std::string>& info) {
+  return replace_all(info.param, "-", "_");
+}
+
+INSTANTIATE_TEST_SUITE_P(Solvers, EverySolver, testing::ValuesIn(names_of(solvers())), test_name);
+INSTANTIATE_TEST_SUITE_P(Solvers, SteppingSolver, testing::ValuesIn(with_an_order()), test_name);
+
+}  // namespace
+}  // namespace stiffbench::core
