@@ -1,5 +1,7 @@
 #include "support/csv.hpp"
 
+#include <algorithm>
+#include <array>
 #include <map>
 #include <optional>
 
@@ -35,11 +37,19 @@ std::string numeral_of(std::string_view cell, char decimal) {
   return digits;
 }
 
+/// A spreadsheet's error values start with # too, and their rows must not vanish.
+bool is_comment(std::string_view line) {
+  constexpr std::array errors{"#DIV/0!", "#N/A",    "#NAME?",  "#NULL!", "#NUM!",
+                              "#REF!",   "#VALUE!", "#SPILL!", "#CALC!"};
+  return line.starts_with('#') && std::none_of(errors.begin(), errors.end(),
+                                               [&](const char* error) { return line.starts_with(error); });
+}
+
 /// The delimiter that most lines hold. Commas lose a tie, since they may be decimal marks.
 char find_delimiter(std::string_view text) {
   std::map<char, std::size_t> lines_holding;
   for (const std::string_view line : split(text.substr(0, 1U << 18U), '\n')) {
-    if (line.starts_with('#')) continue;
+    if (is_comment(line)) continue;
     std::string seen;
     bool quoted = false;
     for (const char c : line) {
@@ -76,7 +86,13 @@ void Sheet::split_cells(std::string_view body, std::size_t line) {
   const std::string stops{delimiter_, '\n'};
   const auto skip_to = [&](std::size_t at) { body.remove_prefix(std::min(at, body.size())); };
   for (; !body.empty(); ++line, skip_to(1)) {
-    if (body.front() == '#' || body.front() == '\n') {
+    if (is_comment(body) || body.front() == '\n') {
+      const std::string_view skipped = body.substr(0, body.find('\n'));
+      if (skipped.size() > 1 && skipped[1] != ' ' && skipped.find(delimiter_) != npos &&
+          is_digit(skipped.back()))
+        note(fmt::format(
+            "{}:{}: the row starts with #, and is taken to be a comment; quote a name that starts so", file_,
+            line));
       skip_to(body.find('\n'));
       continue;
     }

@@ -14,20 +14,23 @@ struct SuiteDefaults {
   /// For a small chain.
   double budget = 3e8;
   int repetitions = 5;
+  /// About half a minute.
+  double most_budget = 3e10;
 };
 
 SuiteDefaults defaults_for(const std::string& suite) {
   if (suite == "quick") return {{1e-6, 1e-9}, 2e7, 3};
   if (suite == "full") return {{1e-4, 1e-8, 1e-12}, 8e7, 3};
-  if (suite == "large") return {{1e-9}, 8e7, 3};
+  if (suite == "large") return {{1e-9}, 8e7, 3, 6e9};
   return {};
 }
 
-/// A budget grows with the chain, so that it buys about as many passes over a large one, up to half a minute.
-double budget_for(const Problem& problem, double small_budget) {
+/// A budget grows with the chain, so that it buys about as many passes over a large one, up to a cap that
+/// still leaves a few thousand.
+double budget_for(const Problem& problem, const SuiteDefaults& defaults) {
   const Chain& chain = problem.model->chain();
-  return std::min(3e10,
-                  small_budget * (1 + static_cast<double>(chain.size() + chain.transition_count()) / 300));
+  const auto entries = static_cast<double>(chain.size() + chain.transition_count());
+  return std::min(std::max(defaults.most_budget, 3000 * entries), defaults.budget * (1 + entries / 300));
 }
 
 std::vector<Case> suite_cases(const std::string& suite) {
@@ -131,8 +134,7 @@ RunPlan plan_runs(const RunOptions& options) {
   for (std::size_t index = 0; index < cases.size(); ++index) {
     const Case& description = cases[index];
     const Problem problem = problem_to_run(description);
-    PlannedCase planned{description, problem.hash(),
-                        options.budget.value_or(budget_for(problem, defaults.budget))};
+    PlannedCase planned{description, problem.hash(), options.budget.value_or(budget_for(problem, defaults))};
     hash.add(description.name).add(planned.hash).add(planned.budget);
     Vector tolerances;
     for (const double tolerance : !options.tolerances.empty() ? options.tolerances : description.tolerances)

@@ -65,7 +65,9 @@ class Aggregate {
     const Chain chain(size_, std::move(transitions));
     StateSet transient(size_, true);
     std::fill_n(transient.begin(), macro_count_, false);
-    std::vector<State> order = elimination_order(Subset(transient).within(chain)).order;
+    auto ordering = elimination_order(Subset(transient).within(chain));
+    request.budget.foresee(ordering.operations);
+    std::vector<State>& order = ordering.order;
     for (State& state : order) state += static_cast<State>(macro_count_);
     elimination_.emplace(chain, Vector(size_), order, request.budget);
   }

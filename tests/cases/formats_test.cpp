@@ -76,6 +76,7 @@ TEST_F(Formats, BadFilesAreRefusedWithTheirCause) {
       {"a.tra", "# Transitions (DTMC)\n1 1\n0 0 1\n", "discrete-time"},
       {"a.tra", "2 2 2\n0 0 1 1\n1 0 1 1\n", "nondeterministic"},
       {"a.tra", "", "expected a header"},
+      {"a.csv", "from,to,rate\nup,down,1\n#REF!,up,2\n", "a.csv:3:1: '#REF!' is a spreadsheet's error"},
       {"a.drn", "@type: MDP\n", "nondeterministic"},
       {"a.drn", "@type: CTMC\n@parameters\np\n", "parametric"},
       {"a.drn", "@type: CTMC\n@nr_states\n2\n@model\nstate 0 !1\naction 0\n1 : 1\n", "truncated"},
