@@ -6,13 +6,6 @@
 #include <cmath>
 #include <utility>
 
-// The loader picks the version with BMI2's products and shifts where the processor has them.
-#if defined(__clang__)
-#define STIFFBENCH_WITH_BMI2
-#else
-#define STIFFBENCH_WITH_BMI2 __attribute__((target_clones("arch=x86-64-v3", "default"), flatten))
-#endif
-
 namespace stiffbench::core {
 namespace {
 
@@ -117,14 +110,6 @@ void with_kernel(std::size_t limbs, std::int64_t flush_exponent, const Work& wor
   }
 }
 
-STIFFBENCH_WITH_BMI2 void dense_dot(std::size_t limbs, std::int64_t flush_exponent, Limb* result,
-                                    const Limb* a, const Limb* b, std::size_t count) {
-  with_kernel(limbs, flush_exponent, [&](const auto& kernel) {
-    kernel.sum(result, count,
-               [=](std::size_t i) { return std::pair(a + i * kernel.stride(), b + i * kernel.stride()); });
-  });
-}
-
 }  // namespace
 
 WideVector::WideVector(std::size_t size, std::size_t limbs) : limbs_(limbs), words_(size * (limbs + 1)) {
@@ -154,7 +139,10 @@ long double WideArithmetic::unit(std::size_t limbs) {
 }
 
 void WideArithmetic::dot(Limb* result, const Limb* a, const Limb* b, std::size_t count) const {
-  dense_dot(limbs_, flush_exponent_, result, a, b, count);
+  with_kernel(limbs_, flush_exponent_, [&](const auto& kernel) {
+    kernel.sum(result, count,
+               [=](std::size_t i) { return std::pair(a + i * kernel.stride(), b + i * kernel.stride()); });
+  });
 }
 
 void WideArithmetic::dot(Limb* result, const Limb* a, const Limb* b, const std::uint32_t* index,

@@ -20,7 +20,7 @@ constexpr std::array markers{7, 5, 9, 13, 11, 6, 4, 8, 2, 12};
 constexpr double page_width = 900;
 constexpr double left_margin = 78;
 constexpr double plot_height = 185;
-constexpr double below_plot = 52;
+constexpr double below_plot = 64;
 constexpr double key_line = 15;
 
 /// Latin, Greek, Cyrillic, punctuation and common mathematics, all of which the DejaVu fonts hold.

@@ -135,12 +135,14 @@ class Writer {
     for (std::size_t i = 0; i < std::min(most_shown, query.times.size() * query.states); ++i) {
       const std::size_t time = i / query.states;
       const std::size_t state = i % query.states;
-      table.rows.push_back({Cell::number(query.times[time]), Cell::count(state),
-                            Cell::number(exhibit.answer.probabilities[time][state]),
-                            exhibit.repeat.probabilities.empty()
-                                ? ""
-                                : Cell::number(exhibit.repeat.probabilities[time][state]),
-                            exhibit.reference.empty() ? "" : exhibit.reference[time][state].value});
+      table.rows.push_back(
+          {Cell::number(query.times[time]), Cell::count(state),
+           Cell::number(exhibit.answer.probabilities[time][state]),
+           exhibit.repeat.probabilities.empty() ? ""
+                                                : Cell::number(exhibit.repeat.probabilities[time][state]),
+           exhibit.reference.empty()
+               ? ""
+               : shortest(std::strtod(exhibit.reference[time][state].value.c_str(), nullptr))});
     }
     page_.add_table(table);
   }

@@ -17,6 +17,8 @@ constexpr std::size_t least_dimension = 6;
 /// Successive answers differ by less than the error of the earlier; this covers slow convergence too.
 constexpr double safety = 4;
 
+constexpr double projection_rounding = 6 * unit_roundoff;
+
 /// A few of the durations stand for all until those have converged.
 Vector probes_of(const Vector& taus) {
   if (taus.size() <= 2) return taus;
@@ -77,6 +79,9 @@ RationalArnoldi::Errors RationalArnoldi::compare(const std::vector<Coefficients>
       floor += std::abs(value[k]) * longest_tau_ *
                (solve_errors_[k] * solve_weights_[which] + 4 * unit_roundoff * sizes_[k].magnitudes[which]);
     }
+    // A large basis means a projection far from normal, which magnifies its own rounding.
+    const auto dimension = static_cast<double>(value.size());
+    floor += projection_rounding * dimension * dimension * std::abs(total);
     if (which == 0) change += std::abs(total - sizes_[0].totals[0]);  // lost mass
     const double unit = which == 0 ? norm_ : (solve_weights_[which] == 0 ? 0 : 1 / std::abs(total));
     double& error = which == 0 ? errors.summed : errors.watched;

@@ -242,6 +242,12 @@ TEST_F(LargeChains, NearlyDecomposableOnesAreSolvedToo) {
   EXPECT_LT(summed_error(run), 1e-9);
 }
 
+TEST(RationalKrylov, StatesTheRoundingOfABasisThatFillsTheSpace) {
+  const Problem problem = catalogue_problem("erlang");
+  const RunRecord run = scored(problem, "rational-krylov", 1e-12);
+  EXPECT_LE(summed_error(run), run.accuracy->stated_error.value());
+}
+
 TEST_F(LargeChains, LumpingFindsTheSymmetryAndNoMore) {
   const RunRecord run = scored(catalogue_problem(units(10, true), "", {1e-3, 1e5}), "lumping");
   EXPECT_TRUE(has_text(run.message, "1024 states into 11,"));

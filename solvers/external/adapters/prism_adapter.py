@@ -48,7 +48,8 @@ def solve(request: Request) -> dict[str, Any]:
             if errors or not result.exists():
                 raise RuntimeError(errors[0] if errors else log[-300:])
             rows.append(read_distribution(result, request.states))
-            seconds += sum(map(float, re.findall(r"Time for transient probability computation: ([\d.]+)", log)))
+            reported = re.findall(r"Time for transient probability computation: ([\d.]+)", log)
+            seconds += sum(map(float, reported))
     version = re.findall(r"^Version: (\S+)", log, re.MULTILINE)
     return {"probabilities": rows, "seconds": seconds, "version": " ".join(["PRISM", *version])}
 
