@@ -20,7 +20,7 @@ std::string as_element(const std::string& svg, const std::string& id) {
     if (!closes_empty_group) element.append(previous).append("\n");
   }
   for (const char* mark : {" id='", " id=\"", "href='#", "url(#"})
-    element = replace_all(element, mark, mark + id + "-");
+    element = replace_all(element, mark, fmt::format("{}{}-", mark, id));
   return replace_all(replace_all(element, R"(xmlns="http://www.w3.org/2000/svg")", R"(role="img")"),
                      R"(xmlns:xlink="http://www.w3.org/1999/xlink")", "");
 }

@@ -99,7 +99,7 @@ std::string terminal_text(const Table& table) {
     numeric.push_back(table.is_numeric(i));
     const std::string& group = table.columns[i].group;
     if (!group.empty() && (i == 0 || group != table.columns[i - 1].group))
-      groups = padded(groups, offset, false) + group + ' ';
+      groups = padded(groups, offset, false).append(group).append(" ");
   }
   std::string text = table.title.empty() ? "" : on_one_line(table.title) + "\n\n";
   const auto add_line = [&](const auto& text_at) {

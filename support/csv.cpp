@@ -170,7 +170,7 @@ bool Sheet::is_number(const Row& row, std::size_t column) const {
 
 std::string csv_field(std::string_view text) {
   const bool formula = text.find_first_of("=+-@\t\r") == 0 && !parse_number(text) && text != "-";
-  const std::string field = (formula ? "'" : "") + std::string(text);
+  std::string field = (formula ? "'" : "") + std::string(text);
   if (field.find_first_of(",;\"\n\r") == npos && trim(field).size() == field.size()) return field;
   return '"' + replace_all(field, "\"", "\"\"") + '"';
 }

@@ -43,7 +43,7 @@ std::vector<GivenConstant> parse_constants(std::string_view text, const std::str
 
 void Definitions::define(const std::string& name, Entry entry) {
   const Place place = entry.place;
-  const auto [earlier, added] = entries.try_emplace(name, std::move(entry));
+  const auto [earlier, added] = entries.emplace(name, std::move(entry));
   if (added) return;
   refuse(place, "{} is already defined at {}:{}", in_quotes(name), earlier->second.place.file,
          earlier->second.place.line);

@@ -38,10 +38,15 @@ def solve(request: Request) -> dict[str, Any]:
         folder = Path(name)
         write_chain(folder, request)
         for index, time in enumerate(request.times):
+            if time == 0:  # which PRISM refuses
+                rows.append(list(request.initial))
+                continue
             result = folder / f"result{index}.txt"
             log = subprocess.run(
-                ["prism", "-importmodel", "chain.tra,lab", "-ctmc", "-importinitdist", "start.txt",
-                 "-transient", repr(time), "-epsilon", repr(request.tolerance),
+                # The default engine of 4.10 crashes on an imported initial distribution.
+                ["prism", "-explicit", "-importmodel", "chain.tra,lab", "-ctmc",
+                 "-importinitdist", "start.txt", "-transient", repr(time),
+                 "-epsilon", repr(request.tolerance),
                  "-exporttransient", result.name, *sys.argv[1:]],
                 cwd=folder, stdin=subprocess.DEVNULL, capture_output=True, text=True, check=False).stdout
             errors = re.findall(r"^Error: (.*)", log, re.MULTILINE)
