@@ -9,8 +9,7 @@
 namespace stiffbench::core {
 namespace {
 
-/// What fits an article's text block in \scriptsize, and in \tiny, which is used only to save splitting a
-/// table.
+/// What fits an article's text block in \scriptsize, and in \tiny, which is the last resort.
 constexpr std::size_t line_characters = 81;
 constexpr std::size_t tiny_line_characters = 102;
 constexpr std::size_t page_lines = 56;
@@ -143,7 +142,13 @@ std::string latex_escaped(std::string_view text) {
 
 std::string latex_text(const Table& table) {
   std::vector<Columns> parts = column_parts(table, line_characters);
-  const bool tiny = parts.size() > 1 && column_parts(table, tiny_line_characters).size() == 1;
+  const auto is_too_wide = [&](const Columns& columns) {
+    std::size_t width = 0;
+    for (const std::size_t column : columns) width += set_width(table, column);
+    return width > line_characters;
+  };
+  const bool tiny = std::any_of(parts.begin(), parts.end(), is_too_wide) ||
+                    (parts.size() > 1 && column_parts(table, tiny_line_characters).size() == 1);
   if (tiny) parts = column_parts(table, tiny_line_characters);
   std::string text = "% Needs \\usepackage{booktabs,siunitx}.\n";
   std::size_t floats = 0;
