@@ -18,10 +18,10 @@ constexpr std::array markers{7, 5, 9, 13, 11, 6, 4, 8, 2, 12};
 
 /// In pixels of the SVG. The PDF has the same proportions.
 constexpr double page_width = 900;
-constexpr double left_margin = 78;
+constexpr double left_margin = 102;
 constexpr double plot_height = 185;
 constexpr double below_plot = 64;
-constexpr double key_line = 15;
+constexpr double key_line = 18;
 
 /// Latin, Greek, Cyrillic, punctuation and common mathematics, all of which the DejaVu fonts hold.
 bool has_glyph(char32_t code) {
