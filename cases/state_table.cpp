@@ -54,15 +54,29 @@ void StateTable::sort() {
   packed_ = std::move(sorted);
 }
 
-std::size_t StateIndex::bucket_of(std::span<const std::uint64_t> key) const {
+std::size_t StateIndex::home_of(std::span<const std::uint64_t> key) const {
   std::uint64_t hash = 0;
   for (const std::uint64_t word : key) hash = Random::mix(hash + word);
+  return hash & (buckets_.size() - 1);
+}
+
+void StateIndex::expect(std::span<const std::uint64_t> keys) const {
+  const std::size_t words = table_.words();
+  for (std::size_t at = 0; at < keys.size(); at += words)
+    __builtin_prefetch(&buckets_[home_of(keys.subspan(at, words))]);
+  for (std::size_t at = 0; at < keys.size(); at += words) {
+    const State state = buckets_[home_of(keys.subspan(at, words))];
+    if (state != no_state) __builtin_prefetch(table_.key(state).data());
+  }
+}
+
+std::size_t StateIndex::bucket_of(std::span<const std::uint64_t> key) const {
   const auto holds_key = [&](State state) {
     const auto other = table_.key(state);
     return other[0] == key[0] && std::equal(key.begin() + 1, key.end(), other.begin() + 1);
   };
   const std::size_t mask = buckets_.size() - 1;
-  std::size_t bucket = hash & mask;
+  std::size_t bucket = home_of(key);
   while (buckets_[bucket] != no_state && !holds_key(buckets_[bucket])) bucket = (bucket + 1) & mask;
   return bucket;
 }

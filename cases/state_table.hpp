@@ -78,10 +78,14 @@ class StateIndex {
   /// `no_state` when there is none.
   State find(std::span<const std::uint64_t> key) const { return buckets_[bucket_of(key)]; }
 
+  /// Starts to fetch what `find` will read for these keys, so that their cache misses overlap.
+  void expect(std::span<const std::uint64_t> keys) const;
+
   /// Takes in the state that was last appended to the table.
   void add_last();
 
  private:
+  std::size_t home_of(std::span<const std::uint64_t> key) const;
   std::size_t bucket_of(std::span<const std::uint64_t> key) const;
   void rebuild();
 

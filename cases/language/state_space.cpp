@@ -126,13 +126,10 @@ StateSpace::StateSpace(System system, const std::vector<Vector>& settings, bool 
     : system_(std::move(system)), table_(std::make_shared<StateTable>(system_.variables)) {
   const std::size_t most_states = std::min(limits::states, limits::state_table_bytes / (8 * table_->words()));
   index_ = std::make_unique<StateIndex>(*table_);
-  // Newest first: most of its successors are new, so a state space that explodes reaches the limit sooner.
-  std::vector<State> pending;
   const auto discover = [&](Key key) {
     if (index_->find(key) != no_state) return;
     if (table_->size() == most_states)
       refuse({system_.file}, "the model exceeds the limit of {} states", most_states);
-    pending.push_back(static_cast<State>(table_->size()));
     table_->append(key);
     index_->add_last();
   };
@@ -140,19 +137,27 @@ StateSpace::StateSpace(System system, const std::vector<Vector>& settings, bool 
   std::vector<Walker> walkers;
   walkers.reserve(settings.size());
   for (const Vector& parameters : settings) walkers.emplace_back(system_, *table_, parameters, rates_open);
-  while (!pending.empty()) {
-    const State state = pending.back();
-    pending.pop_back();
+  constexpr std::size_t batch_words = 256;
+  std::vector<std::uint64_t> batch;
+  const auto discover_batch = [&] {
+    index_->expect(batch);
+    for (std::size_t at = 0; at < batch.size(); at += table_->words())
+      discover(Key(batch).subspan(at, table_->words()));
+    batch.clear();
+  };
+  for (std::size_t state = 0; state < table_->size(); ++state) {
     for (Walker& walker : walkers) {
       walker.enter(state);
       walker.for_each_transition([&](std::size_t /*action*/, Key key, double /*rate*/) {
         if (++transitions_ > limits::transitions) {
           refuse({system_.file}, "the model exceeds the limit of {} transitions", limits::transitions);
         }
-        discover(key);
+        batch.insert(batch.end(), key.begin(), key.end());
+        if (batch.size() >= batch_words) discover_batch();
       });
       for (const auto& rules : system_.remaps) discover(walker.remapped(rules));
     }
+    if (state + 1 == table_->size()) discover_batch();
   }
   transitions_ /= settings.size();
   index_.reset();
