@@ -20,8 +20,7 @@ std::string comparison(const Example& example, const std::string& key, const std
     const std::size_t state = i % query.states;
     text += fmt::format("  {{ time = \"{}\", state = {}", shortest(query.times[time]), state);
     if (!right.empty())
-      text +=
-          fmt::format(", right = \"{}\"", shortest(std::strtod(right[time][state].value.c_str(), nullptr)));
+      text += fmt::format(", right = \"{}\"", shortest(certified_from(right[time][state]).value));
     if (!wrong.empty()) text += fmt::format(", answer = \"{}\"", shortest(wrong[time][state]));
     text += " },\n";
   }

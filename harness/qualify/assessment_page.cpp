@@ -140,9 +140,7 @@ class Writer {
            Cell::number(exhibit.answer.probabilities[time][state]),
            exhibit.repeat.probabilities.empty() ? ""
                                                 : Cell::number(exhibit.repeat.probabilities[time][state]),
-           exhibit.reference.empty()
-               ? ""
-               : shortest(std::strtod(exhibit.reference[time][state].value.c_str(), nullptr))});
+           exhibit.reference.empty() ? "" : shortest(certified_from(exhibit.reference[time][state]).value)});
     }
     page_.add_table(table);
   }
