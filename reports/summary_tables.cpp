@@ -64,13 +64,15 @@ std::size_t cases_in(const Results& results, const Group& group, double toleranc
 std::vector<Cell> recommendation(const Results& results, const Group& group) {
   std::vector<std::pair<std::string, Tally>> tallies;
   std::vector<std::string> wrong_somewhere;
+  for (const RunRecord& run : results.record().runs) {
+    if (run.silently_wrong) add_once(wrong_somewhere, run.solver);
+  }
   std::size_t most_runs = 0;
   for (const SolverRecord& solver : results.record().solvers) {
     Runs runs = results.runs_of(solver.name, group);
     std::erase_if(runs, [&](const RunRecord* run) { return !results.case_of(*run).certified; });
     most_runs = std::max(most_runs, runs.size());
     if (!runs.empty()) tallies.emplace_back(solver.name, Tally(runs));
-    if (Tally(results.runs_of(solver.name, {})).wrong > 0) wrong_somewhere.push_back(solver.name);
   }
   if (tallies.empty()) return {};
   const auto best_by = [&](const auto& standing) {

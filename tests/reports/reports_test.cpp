@@ -49,6 +49,14 @@ TEST(Tables, RecommendTheQuickestThatIsRightAndKeepFailuresInSight) {
   EXPECT_EQ(row_text(selection_table(results), 0), "auto|high, small|1 of 1|0|1.5|1 of 1");
 }
 
+TEST(Tables, PreferASolverThatWasNotSilentlyWrongInAnotherClass) {
+  Record record = small_record();
+  record.cases.push_back({.name = "d", .stiffness = "low", .certified = true});
+  record.runs.push_back(run_of("quick", 0.01, 0.1));
+  record.runs.back().case_name = "d";
+  EXPECT_EQ(row_text(recommendation_table(Results(record)), 1), "high, small|auto|1 of 1|150|slow|1.0e-15");
+}
+
 TEST(Tables, TheVerdictOnABranchComesFromTheRuns) {
   Record record = small_record();
   EXPECT_EQ(verdict_table(Results(record)).rows.at(4)[2].text, "contradicted");
