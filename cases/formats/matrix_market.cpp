@@ -18,7 +18,7 @@ Banner read_banner(Lines& lines) {
     std::string_view rest = line;
     if (!take_word(rest).ends_with("%matrixmarket")) continue;  // a title
     const auto choice = [&](const std::vector<std::string>& supported) {
-      const std::string word(take_word(rest));
+      std::string word(take_word(rest));
       if (!contains(supported, word)) {
         refuse(lines.place(), "{} is not supported here; expected {}", in_quotes(word),
                join(supported, " or "));
