@@ -83,16 +83,18 @@ std::vector<Cell> recommendation(const Results& results, const Group& group) {
   const auto [use, tally] = best_by([&](const std::string& name, const Tally& own) {
     return std::tuple(own.wrong > 0, most_runs - own.met, contains(wrong_somewhere, name), own.total_seconds);
   });
-  const auto [sharpest, sharp] = best_by([&](const std::string& /*name*/, const Tally& own) {
-    return std::pair(most_runs - own.total + own.failed + own.declined, own.summed ? own.relative : infinity);
+  const auto [sharpest, sharp] = best_by([&](const std::string& name, const Tally& own) {
+    return std::tuple(contains(wrong_somewhere, name), most_runs - own.total + own.failed + own.declined,
+                      own.summed ? own.relative : infinity);
   });
+  const bool is_sharp = sharp.summed && !contains(wrong_somewhere, sharpest);
   const bool usable = tally.wrong == 0 && tally.met > 0;
   return {group.name(),
           usable ? Cell(use, tally.met == most_runs ? Tone::good : Tone::plain) : Cell("none", Tone::wrong),
           Cell::share(tally.met, most_runs),
           tally.seconds ? Cell::number(1e3 * *tally.seconds, 2) : "",
-          sharp.summed ? sharpest : "none",
-          sharp.summed ? Cell::error(sharp.relative) : ""};
+          is_sharp ? sharpest : "none",
+          is_sharp ? Cell::error(sharp.relative) : ""};
 }
 
 }  // namespace
@@ -135,7 +137,8 @@ Table recommendation_table(const Results& results) {
   Table table{"recommendations", "Which solver to use",
               "Of the solvers that were never silently wrong in the class, the one whose summed error most "
               "often met the tolerance; among equals, one that was not silently wrong elsewhere, and then "
-              "the quickest in all. For rare events, the one with the least relative error in any state. " +
+              "the quickest in all. For rare events, of those that were silently wrong nowhere, the one with "
+              "the least relative error in any state. " +
                   results.tolerance_words() + " " + results.provenance()};
   table.add_columns({"Class", "Use", "Met", "Median ms", "For rare events", "Relative error"});
   for (const Group& group : classes_and_sizes()) {

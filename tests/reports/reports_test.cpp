@@ -57,6 +57,15 @@ TEST(Tables, PreferASolverThatWasNotSilentlyWrongInAnotherClass) {
   EXPECT_EQ(row_text(recommendation_table(Results(record)), 1), "high, small|auto|1 of 1|150|slow|1.0e-15");
 }
 
+TEST(Tables, NameNoSolverForRareEventsThatWasSilentlyWrongElsewhere) {
+  Record record = small_record();
+  record.cases.push_back({.name = "d", .stiffness = "low", .certified = true});
+  record.runs.push_back(run_of("slow", 0.01, 0.1));
+  record.runs.back().case_name = "d";
+  EXPECT_NE(recommendation_table(Results(record)).rows.at(1)[4].text, "slow");
+  EXPECT_EQ(recommendation_table(Results(record)).rows.at(0)[4].text, "none");
+}
+
 TEST(Tables, TheVerdictOnABranchComesFromTheRuns) {
   Record record = small_record();
   EXPECT_EQ(verdict_table(Results(record)).rows.at(4)[2].text, "contradicted");
