@@ -39,10 +39,7 @@ std::string numeral_of(std::string_view cell, char decimal) {
 
 /// A spreadsheet's error values start with # too, and their rows must not vanish.
 bool is_comment(std::string_view line) {
-  constexpr std::array errors{"#DIV/0!", "#N/A",    "#NAME?",  "#NULL!", "#NUM!",
-                              "#REF!",   "#VALUE!", "#SPILL!", "#CALC!"};
-  return line.starts_with('#') && std::none_of(errors.begin(), errors.end(),
-                                               [&](const char* error) { return line.starts_with(error); });
+  return line.starts_with('#') && !starts_with_spreadsheet_error(line);
 }
 
 /// The delimiter that most lines hold. Commas lose a tie, since they may be decimal marks.
@@ -166,6 +163,18 @@ std::string Sheet::numeral(const Row& row, std::size_t column) const {
 
 bool Sheet::is_number(const Row& row, std::size_t column) const {
   return parse_number(numeral(row, column)).has_value();
+}
+
+bool starts_with_spreadsheet_error(std::string_view text) {
+  constexpr std::array errors{"#DIV/0!", "#N/A",    "#NAME?",  "#NULL!", "#NUM!",
+                              "#REF!",   "#VALUE!", "#SPILL!", "#CALC!"};
+  if (std::any_of(errors.begin(), errors.end(), [&](const char* error) { return text.starts_with(error); }))
+    return true;
+  // In other languages they are other words, of the same shape.
+  const std::size_t mark = text.find_first_of("!?");
+  const auto in_word = [](unsigned char c) { return (c >= 'A' && c <= 'Z') || c > 127; };
+  return text.starts_with('#') && mark != std::string_view::npos && mark > 1 &&
+         std::all_of(text.begin() + 1, text.begin() + mark, in_word);
 }
 
 std::string csv_field(std::string_view text) {

@@ -53,6 +53,9 @@ class Sheet {
   std::vector<Row> rows_;
 };
 
+/// Such as #REF! or #N/A.
+bool starts_with_spreadsheet_error(std::string_view text);
+
 /// One CSV field. Text that a spreadsheet would run as a formula gets a leading apostrophe.
 std::string csv_field(std::string_view text);
 

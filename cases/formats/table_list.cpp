@@ -92,7 +92,7 @@ class StateNames {
   State number(const Sheet& sheet, const Row& row, std::size_t column) {
     const std::string name = sheet.text(row, column);
     if (name.empty()) refuse(sheet.place(row, column), "the state is missing; is the file truncated?");
-    if (name.starts_with('#') && (name.ends_with('!') || name.ends_with('?') || name == "#N/A"))
+    if (starts_with_spreadsheet_error(name))
       refuse(sheet.place(row, column), "{} is a spreadsheet's error, and no state", in_quotes(name));
     const auto [entry, added] = numbers_.try_emplace(case_matters_ ? name : lower_case(name), names.size());
     if (added) names.push_back(name);
