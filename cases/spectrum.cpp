@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <complex>
 #include <numeric>
 
 #include "cases/graph.hpp"
@@ -17,6 +18,40 @@ extern "C" void dgeevx_(const char* balance, const char* left, const char* right
 
 namespace stiffbench::core {
 namespace {
+
+struct Eigenvalue {
+  std::complex<double> value;
+  /// LAPACK's first-order bound on its error.
+  double error = 0;
+};
+
+/// Of a dense square matrix. Empty when the iteration fails.
+std::vector<Eigenvalue> eigenvalues(std::size_t size, Vector entries) {
+  if (!std::all_of(entries.begin(), entries.end(), [](double entry) { return std::isfinite(entry); }))
+    return {};
+  const int n = static_cast<int>(size);
+  const int work_size = n * (n + 70);
+  Vector real(size);
+  Vector imaginary(size);
+  Vector left(size * size);
+  Vector right(size * size);
+  Vector scale(size);
+  Vector condition(2 * size);
+  Vector work(static_cast<std::size_t>(work_size));
+  std::vector<int> integer_work(2 * size);
+  int low = 0;
+  int high = 0;
+  int info = 0;
+  double norm = 0;
+  dgeevx_("B", "V", "V", "E", &n, entries.data(), &n, real.data(), imaginary.data(), left.data(), &n,
+          right.data(), &n, &low, &high, scale.data(), &norm, condition.data(), &condition[size], work.data(),
+          &work_size, integer_work.data(), &info, 1, 1, 1, 1);
+  std::vector<Eigenvalue> values;
+  for (std::size_t i = 0; i < size && info == 0; ++i) {
+    values.push_back({{real[i], imaginary[i]}, 2 * unit_roundoff * norm / condition[i]});
+  }
+  return values;
+}
 
 /// The non-zero eigenvalues of one communicating class. A closed class has exactly one zero eigenvalue.
 std::vector<Eigenvalue> class_eigenvalues(const Chain& chain, const State* members, std::size_t size) {
@@ -45,33 +80,6 @@ std::vector<Eigenvalue> class_eigenvalues(const Chain& chain, const State* membe
 }
 
 }  // namespace
-
-std::vector<Eigenvalue> eigenvalues(std::size_t size, Vector entries) {
-  if (!std::all_of(entries.begin(), entries.end(), [](double entry) { return std::isfinite(entry); }))
-    return {};
-  const int n = static_cast<int>(size);
-  const int work_size = n * (n + 70);
-  Vector real(size);
-  Vector imaginary(size);
-  Vector left(size * size);
-  Vector right(size * size);
-  Vector scale(size);
-  Vector condition(2 * size);
-  Vector work(static_cast<std::size_t>(work_size));
-  std::vector<int> integer_work(2 * size);
-  int low = 0;
-  int high = 0;
-  int info = 0;
-  double norm = 0;
-  dgeevx_("B", "V", "V", "E", &n, entries.data(), &n, real.data(), imaginary.data(), left.data(), &n,
-          right.data(), &n, &low, &high, scale.data(), &norm, condition.data(), &condition[size], work.data(),
-          &work_size, integer_work.data(), &info, 1, 1, 1, 1);
-  std::vector<Eigenvalue> values;
-  for (std::size_t i = 0; i < size && info == 0; ++i) {
-    values.push_back({{real[i], imaginary[i]}, 2 * unit_roundoff * norm / condition[i]});
-  }
-  return values;
-}
 
 SpectralRatio spectral_ratio(const Chain& chain, double most_work) {
   if (chain.transition_count() == 0) return {std::nullopt, "every eigenvalue is zero"};

@@ -4,3 +4,5 @@ stiffbench_folder(solvers USES cases
         ${STIFFBENCH_sundials_nvecserial})
 # GCC vectorises few loops at -O2.
 target_compile_options(stiffbench_solvers PRIVATE -ftree-vectorize $<$<CXX_COMPILER_ID:GNU>:-fvect-cost-model=dynamic>)
+# This one file has no error-free transformation, and is twice as fast with fused multiply-adds.
+set_source_files_properties(linear/small_product.cpp PROPERTIES COMPILE_OPTIONS -ffp-contract=fast)

@@ -26,6 +26,7 @@ std::vector<Solver>& registry() {
       aggregation(),
       lumping(),
       truncation(),
+      censoring(),
       simulation(),
       published(),
       automatic(),
@@ -66,7 +67,8 @@ Solver find_solver(const std::string& specification, const std::vector<Solver>& 
              solver.option_names.empty() ? "none" : join(solver.option_names, "=..., ") + "=...");
     }
     const double value = finite_number(option[1], {specification}, option[0]);
-    if (value < 0 || (value == 0 && option[0] != "seed" && option[0] != "relative")) {
+    if (value < 0 ||
+        (value == 0 && !contains<std::string>({"seed", "relative", "trim"}, std::string(option[0])))) {
       refuse({specification}, "{} must be positive", option[0]);
     }
     solver.options[std::string(option[0])] = value;

@@ -20,6 +20,7 @@ Solver adaptive_uniformization();
 Solver aggregation();
 Solver automatic();
 Solver bdf();
+Solver censoring();
 Solver dopri5();
 Solver expmeth();
 Solver expmeth_fixed();

@@ -32,6 +32,9 @@ enum class Status { finished, declined, failed, timeout, out_of_memory, crashed 
 std::string_view name_of(Norm norm);
 std::string_view name_of(Status status);
 
+/// The norm in which to measure the error of a solver with this promise.
+inline Norm measurable(Norm promise) { return promise == Norm::confidence ? Norm::absolute : promise; }
+
 /// Absolute, summed or relative.
 Norm norm_named(std::string_view name, const Place& place);
 

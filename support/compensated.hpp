@@ -2,17 +2,20 @@
 
 namespace stiffbench::core {
 
-/// A sum carried to about twice the working precision, by Knuth's error-free addition.
+/// Knuth's error-free addition: `low` collects what `high` loses.
+[[gnu::always_inline]] inline void add_exactly(double& high, double& low, double term) {
+  const double sum = high + term;
+  const double taken = sum - high;
+  low += (high - (sum - taken)) + (term - taken);
+  high = sum;
+}
+
+/// A sum carried to about twice the working precision.
 struct CompensatedSum {
   double high = 0;
   double low = 0;
 
-  void add(double term) {
-    const double sum = high + term;
-    const double taken = sum - high;
-    low += (high - (sum - taken)) + (term - taken);
-    high = sum;
-  }
+  void add(double term) { add_exactly(high, low, term); }
 
   double value() const { return high + low; }
 };

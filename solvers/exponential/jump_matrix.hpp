@@ -13,7 +13,16 @@ class SlicedJumpMatrix {
  public:
   static constexpr std::size_t lanes = 8;
 
-  SlicedJumpMatrix(const Chain& chain, double rate);
+  /// The low parts are read and written only where the precision is doubled.
+  struct Iterates {
+    const double* now;
+    const double* now_low;
+    double* next;
+    double* next_low;
+  };
+
+  /// If `doubled`, each entry and each sum is carried to twice the working precision.
+  SlicedJumpMatrix(const Chain& chain, double rate, bool doubled = false);
 
   std::size_t slices() const { return offsets_.size() - 1; }
 
@@ -23,17 +32,23 @@ class SlicedJumpMatrix {
   /// The most terms that one state's sum has.
   std::size_t most_terms() const { return most_terms_; }
 
+  /// How many leading slices one jump can reach from this many.
+  std::size_t reach(std::size_t slices) const { return reach_[slices]; }
+
   /// What one product reads and writes.
   std::size_t bytes_moved() const;
 
   /// next = now·matrix, for the states of some slices.
-  void apply(const double* now, double* next, std::size_t first_slice, std::size_t end_slice) const;
+  void apply(const Iterates& iterates, std::size_t first_slice, std::size_t end_slice) const;
 
  private:
   std::vector<std::size_t> offsets_{0};
   std::vector<std::uint32_t> sources_;
   Vector entries_;
   Vector diagonal_;
+  Vector entries_low_;
+  Vector diagonal_low_;
+  std::vector<std::size_t> reach_{0};
   std::size_t most_terms_ = 1;
 };
 

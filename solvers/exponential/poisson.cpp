@@ -10,20 +10,25 @@ PoissonWindow::PoissonWindow(long double mean, double tail) : first(static_cast<
   // sum.
   const long double negligible = tail / 4 * std::min<long double>(1, mean);
   const auto lowest = static_cast<std::uint64_t>(earliest(static_cast<double>(mean), tail));
-  const std::uint64_t mode = first;
-  std::vector<long double> terms{1};
-  for (; first > lowest && terms.back() * static_cast<long double>(first) >
-                               negligible * (mean - static_cast<long double>(first));
-       --first) {
-    terms.push_back(terms.back() * static_cast<long double>(first) / mean);
+  const auto mode = static_cast<long double>(first);
+  std::vector<long double> terms;
+  terms.reserve(static_cast<std::size_t>(latest(static_cast<double>(mean), tail)) - lowest + 8);
+  terms.push_back(1);
+  long double total = 1;
+  for (long double k = mode, term = 1; first > lowest && term * k > negligible * (mean - k); --k, --first) {
+    term *= k / mean;
+    total += term;
+    terms.push_back(term);
   }
   std::reverse(terms.begin(), terms.end());
-  for (auto k = static_cast<long double>(mode + 1); terms.back() * k > negligible * (k - mean); ++k)
-    terms.push_back(terms.back() * mean / k);
-  long double total = 0;
-  for (const long double term : terms) total += term;
-  weights.reserve(terms.size());
-  for (const long double term : terms) weights.push_back(static_cast<double>(term / total));
+  for (long double k = mode + 1, term = 1; term * k > negligible * (k - mean); ++k) {
+    term *= mean / k;
+    total += term;
+    terms.push_back(term);
+  }
+  const long double share = 1 / total;
+  weights.resize(terms.size());
+  for (std::size_t i = 0; i < terms.size(); ++i) weights[i] = static_cast<double>(terms[i] * share);
 }
 
 double PoissonWindow::earliest(double mean, double tail) {

@@ -3,14 +3,12 @@
 #include <array>
 #include <cmath>
 
+#include "solvers/linear/hessenberg.hpp"
 #include "solvers/linear/vectors.hpp"
 #include "support/numbers.hpp"
 
 namespace stiffbench::core {
 namespace {
-
-using Small = Matrix<long double>;
-using Column = std::vector<long double>;
 
 /// A mode that has decayed by this many e-folds is gone.
 constexpr double damped = 36;
@@ -22,10 +20,11 @@ constexpr std::size_t degree = 7;
 constexpr std::array<long double, degree + 2> laguerre{
     1, 0, -1.0L / 2, -2.0L / 3, -5.0L / 8, -7.0L / 15, -37.0L / 144, -17.0L / 420, 0};
 
-Column times(const Small& matrix, const Column& column) {
-  Column result(column.size());
+template <typename Real>
+std::vector<Real> times(const Matrix<Real>& matrix, const std::vector<Real>& column) {
+  std::vector<Real> result(column.size());
   for (std::size_t i = 0; i < column.size(); ++i) {
-    long double sum = 0;
+    Real sum = 0;
     for (std::size_t j = 0; j < column.size(); ++j) sum += matrix[i][j] * column[j];
     result[i] = sum;
   }
@@ -33,68 +32,80 @@ Column times(const Small& matrix, const Column& column) {
 }
 
 /// The flow over a short time, as a function of U.
+template <typename Real>
 class ShortFlow {
  public:
-  ShortFlow(const Small& hessenberg, long double tau) {
+  ShortFlow(const Matrix<double>& hessenberg, Real tau) {
     // With X = τ(I - H⁻¹), U = ((1 - τ)H + τI)⁻¹·τ(I - H).
-    Small left = hessenberg;
-    Small right = hessenberg;
-    for (long double& entry : left.entries()) entry *= 1 - tau;
-    for (long double& entry : right.entries()) entry *= -tau;
-    for (std::size_t i = 0; i < left.rows(); ++i) {
-      left[i][i] += tau;
-      right[i][i] += tau;
+    const std::size_t size = hessenberg.rows();
+    Matrix<Real> left(size, size);
+    Matrix<Real> right(size, padded(size));
+    for (std::size_t i = 0; i < size; ++i) {
+      for (std::size_t j = 0; j < size; ++j) {
+        left[i][j] = hessenberg[i][j] * (1 - tau);
+        right[i][j] = hessenberg[i][j] * -tau;
+      }
     }
-    complement_ = solve_dense(left, right);
+    left.add_to_diagonal(tau);
+    right.add_to_diagonal(tau);
+    complement_ = solve_hessenberg(std::move(left), std::move(right));
   }
 
-  Small matrix() const {
-    // The coefficients of (1 - u)·Σ L_k·u^k are differences of Laguerre values.
-    Small sum = Small::identity(complement_.rows(), laguerre[degree + 1] - laguerre[degree]);
-    Small next;
+  Matrix<Real> matrix() const {
+    Matrix<Real> sum(complement_.rows(), complement_.columns());
+    sum.add_to_diagonal(coefficient(degree + 1));
+    Matrix<Real> next;
     for (std::size_t k = degree + 1; k-- > 0;) {
       multiply(sum, complement_, next);
       std::swap(sum, next);
-      for (std::size_t i = 0; i < sum.rows(); ++i) sum[i][i] += laguerre[k] - (k > 0 ? laguerre[k - 1] : 0);
+      sum.add_to_diagonal(coefficient(k));
     }
     return sum;
   }
 
   /// (exp(X) - I)X⁻¹ on the first unit vector.
-  Column mean() const {
-    Column sum(complement_.rows());
+  std::vector<Real> mean() const {
+    std::vector<Real> sum(complement_.rows());
     for (std::size_t k = degree + 1; k > 0; --k) {
       sum = times(complement_, sum);
-      sum[0] += laguerre[k - 1] - laguerre[k];
+      sum[0] -= coefficient(k);
     }
     add_scaled(sum.data(), -1, times(complement_, sum).data(), sum.size());
     return sum;
   }
 
  private:
-  Small complement_;
+  /// Those of (1 - u)·Σ L_k·u^k are differences of Laguerre values.
+  static Real coefficient(std::size_t k) {
+    return static_cast<Real>(laguerre[k] - (k > 0 ? laguerre[k - 1] : 0));
+  }
+
+  Matrix<Real> complement_;
 };
 
 /// The flow over some time, and the integral of the first unit vector's path over it.
+template <typename Real>
 struct Flow {
-  Small matrix;
-  Column integral;
+  Matrix<Real> matrix;
+  std::vector<Real> integral;
 
-  Column integral_after(const Column& earlier) const {
-    Column sum = times(matrix, earlier);
+  std::vector<Real> integral_after(const std::vector<Real>& earlier) const {
+    std::vector<Real> sum = times(matrix, earlier);
     add_scaled(sum.data(), 1, integral.data(), sum.size());
     return sum;
   }
 };
 
-Flow flow_over(const Small& hessenberg, double tau, int halvings, Budget& budget) {
+template <typename Real>
+Flow<Real> flow_over(const Matrix<double>& hessenberg, double tau, int halvings, Budget& budget) {
   const auto size = static_cast<double>(hessenberg.rows());
-  budget.spend((halvings + 12) * product_work(size, size, true));
-  const long double step = std::ldexp(static_cast<long double>(tau), -halvings);
-  const ShortFlow start(hessenberg, step);
-  Flow flow{start.matrix(), start.mean()};
-  for (long double& entry : flow.integral) entry *= step;
-  Small squared;
+  budget.spend((halvings + 12) *
+               (padded_product_work(size, size, !std::is_same_v<Real, double>) + size * size / 2));
+  const Real step = std::ldexp(static_cast<Real>(tau), -halvings);
+  const ShortFlow<Real> start(hessenberg, step);
+  Flow<Real> flow{start.matrix(), start.mean()};
+  for (Real& entry : flow.integral) entry *= step;
+  Matrix<Real> squared;
   for (int i = 0; i < halvings; ++i) {
     flow.integral = flow.integral_after(flow.integral);
     multiply(flow.matrix, flow.matrix, squared);
@@ -103,43 +114,57 @@ Flow flow_over(const Small& hessenberg, double tau, int halvings, Budget& budget
   return flow;
 }
 
-Complex rate_of(const Eigenvalue& ritz) { return 1.0 - 1.0 / ritz.value; }
+Complex rate_of(Complex ritz_value) { return 1.0 - 1.0 / ritz_value; }
 
 }  // namespace
 
-ProjectedExponential::ProjectedExponential(const std::vector<Vector>& columns)
+ProjectedExponential::ProjectedExponential(const std::vector<Vector>& columns, Budget& budget)
     : hessenberg_(columns.size(), columns.size()) {
   const std::size_t size = columns.size();
-  Vector entries(size * size);
   for (std::size_t j = 0; j < size; ++j) {
-    for (std::size_t i = 0; i <= j + 1 && i < size; ++i)
-      hessenberg_[i][j] = entries[j * size + i] = columns[j][i];
+    for (std::size_t i = 0; i <= j + 1 && i < size; ++i) hessenberg_[i][j] = columns[j][i];
     subdiagonal_.push_back(columns[j].back());
   }
-  ritz_values_ = eigenvalues(size, std::move(entries));
+  budget.spend(static_cast<double>(size * size * (60 + 2 * size)));
+  ritz_values_ = hessenberg_eigenvalues(hessenberg_);
 }
 
 std::vector<ProjectedExponential::Coefficients> ProjectedExponential::at(const Vector& taus,
+                                                                         double rounding_allowed,
                                                                          Budget& budget) const {
   // The short step must resolve every mode that is still alive at the first time.
   double fastest_alive = damped / taus.front();
-  for (const Eigenvalue& ritz : ritz_values_) {
-    const Complex rate = rate_of(ritz);
+  for (const Complex ritz_value : ritz_values_) {
+    const Complex rate = rate_of(ritz_value);
     if (std::abs(rate.real()) * taus.front() < damped)
       fastest_alive = std::max(fastest_alive, 20 * std::abs(rate.imag()));
   }
+  // Each short step repeats the rounding errors of the first.
+  const double short_steps = 16 * (taus.back() * fastest_alive + static_cast<double>(taus.size()));
+  const double rounding = short_steps * static_cast<double>(hessenberg_.rows()) * unit_roundoff;
+  if (!(rounding <= rounding_allowed)) return follow<long double>(taus, fastest_alive, budget);
+  std::vector<Coefficients> results = follow<double>(taus, fastest_alive, budget);
+  for (Coefficients& result : results) result.rounding = rounding;
+  return results;
+}
+
+template <typename Real>
+std::vector<ProjectedExponential::Coefficients> ProjectedExponential::follow(const Vector& taus,
+                                                                             double fastest_alive,
+                                                                             Budget& budget) const {
   std::vector<Coefficients> results;
-  Column value(hessenberg_.rows());
-  Column integral = value;
+  std::vector<Real> value(hessenberg_.rows());
+  std::vector<Real> integral = value;
   value[0] = 1;
-  Flow flow;
+  Flow<Real> flow;
   double step = 0;
   double reached = 0;
   for (const double tau : taus) {
     // An even grid needs one flow, even where its times are rounded.
     if (step == 0 || std::abs(tau - reached - step) > 8 * unit_roundoff * tau) {
       step = tau - reached;
-      flow = flow_over(hessenberg_, step, std::clamp(std::ilogb(step * fastest_alive) + 4, 4, 40), budget);
+      flow =
+          flow_over<Real>(hessenberg_, step, std::clamp(std::ilogb(step * fastest_alive) + 4, 4, 40), budget);
     }
     reached = tau;
     value = times(flow.matrix, value);
@@ -158,15 +183,15 @@ double ProjectedExponential::hidden_oscillation(double tau, double fastest) cons
   // Eigenvalues lie in the disc of radius q about -q, so anything faster than this is damped.
   const double highest_frequency = 2 * std::sqrt(2 * fastest * damped / tau);
   double hidden = 0;
-  for (const Eigenvalue& ritz : ritz_values_) {
-    const Complex rate = rate_of(ritz);
+  for (const Complex ritz_value : ritz_values_) {
+    const Complex rate = rate_of(ritz_value);
     const bool suspect = rate.imag() > 2 * std::abs(rate.real()) && rate.imag() < highest_frequency &&
                          std::abs(rate.real()) * tau > 3;
     if (!suspect) continue;
     const Complex undamped = 1.0 / Complex(1, -rate.imag());
     double share = 1;
     for (std::size_t j = 0; j < subdiagonal_.size(); ++j)
-      share *= subdiagonal_[j] / std::abs(undamped - ritz_values_[j].value);
+      share *= subdiagonal_[j] / std::abs(undamped - ritz_values_[j]);
     hidden = std::max(hidden, share);
   }
   return hidden;

@@ -1,8 +1,8 @@
 #pragma once
 
+#include <complex>
 #include <vector>
 
-#include "cases/spectrum.hpp"
 #include "solvers/linear/dense.hpp"
 #include "solvers/solver.hpp"
 
@@ -16,22 +16,28 @@ class ProjectedExponential {
   struct Coefficients {
     Vector value;
     Vector mean;
+    /// What working in binary64 may have cost, as a share of the total.
+    double rounding = 0;
   };
 
   /// Column j has j + 2 entries.
-  explicit ProjectedExponential(const std::vector<Vector>& columns);
+  ProjectedExponential(const std::vector<Vector>& columns, Budget& budget);
 
-  /// For each τ, from the first basis vector. They must be ascending.
-  std::vector<Coefficients> at(const Vector& taus, Budget& budget) const;
+  /// For each τ, from the first basis vector. They must be ascending. It works in binary64 where that rounds
+  /// no more than is allowed, and otherwise in 80 bits, which is twenty times slower.
+  std::vector<Coefficients> at(const Vector& taus, double rounding_allowed, Budget& budget) const;
 
   /// How much of the first basis vector may lie in fast oscillations that have not died down by τ, though the
   /// projection says that they have. `fastest` is γq.
   double hidden_oscillation(double tau, double fastest) const;
 
  private:
-  Matrix<long double> hessenberg_;
+  template <typename Real>
+  std::vector<Coefficients> follow(const Vector& taus, double fastest_alive, Budget& budget) const;
+
+  Matrix<double> hessenberg_;
   Vector subdiagonal_;
-  std::vector<Eigenvalue> ritz_values_;
+  std::vector<std::complex<double>> ritz_values_;
 };
 
 }  // namespace stiffbench::core

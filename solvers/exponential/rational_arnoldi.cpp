@@ -13,6 +13,7 @@ namespace {
 constexpr double middle_tau = 15;
 
 constexpr std::size_t least_dimension = 6;
+constexpr std::size_t most_cheap_dimension = 12;
 
 /// Successive answers differ by less than the error of the earlier; this covers slow convergence too.
 constexpr double safety = 4;
@@ -67,7 +68,9 @@ RationalArnoldi::Errors RationalArnoldi::compare(const std::vector<Coefficients>
                                                  const std::vector<Coefficients>& before,
                                                  double hidden) const {
   Errors errors;
-  const auto weigh = [&](std::size_t which, const Vector& value, const Vector& earlier) {
+  const auto weigh = [&](std::size_t which, std::size_t time, bool accumulated) {
+    const Vector& value = accumulated ? now[time].mean : now[time].value;
+    const Vector& earlier = accumulated ? before[time].mean : before[time].value;
     double total = 0;
     double change = hidden * sizes_.back().magnitudes[which];
     double floor = 0;
@@ -81,7 +84,7 @@ RationalArnoldi::Errors RationalArnoldi::compare(const std::vector<Coefficients>
     }
     // A large basis means a projection far from normal, which magnifies its own rounding.
     const auto dimension = static_cast<double>(value.size());
-    floor += projection_rounding * dimension * dimension * std::abs(total);
+    floor += (projection_rounding * dimension * dimension + now[time].rounding) * std::abs(total);
     if (which == 0) change += std::abs(total - sizes_[0].totals[0]);  // lost mass
     const double unit = which == 0 ? norm_ : (solve_weights_[which] == 0 ? 0 : 1 / std::abs(total));
     double& error = which == 0 ? errors.summed : errors.watched;
@@ -89,12 +92,10 @@ RationalArnoldi::Errors RationalArnoldi::compare(const std::vector<Coefficients>
     errors.floor = worse(errors.floor, floor * unit);
   };
   for (std::size_t time = 0; time < now.size(); ++time) {
-    weigh(0, now[time].value, before[time].value);
-    if (request_.sojourn) weigh(0, now[time].mean, before[time].mean);
-    for (std::size_t which = 1; which < solve_weights_.size(); ++which) {
-      const auto part = request_.watched[which - 1].accumulated ? &Coefficients::mean : &Coefficients::value;
-      weigh(which, now[time].*part, before[time].*part);
-    }
+    weigh(0, time, false);
+    if (request_.sojourn) weigh(0, time, true);
+    for (std::size_t which = 1; which < solve_weights_.size(); ++which)
+      weigh(which, time, request_.watched[which - 1].accumulated);
   }
   return errors;
 }
@@ -113,6 +114,7 @@ std::optional<RationalArnoldi::Result> RationalArnoldi::advance(const Vector& st
   Vector vector = start;
   take_in(vector);
 
+  const double rounding_allowed = scale_.empty() ? tolerance / 4 : 0;
   const Vector probes = probes_of(taus);
   std::optional<ProjectedExponential> earlier;
   std::vector<Coefficients> earlier_probes(probes.size());
@@ -128,8 +130,8 @@ std::optional<RationalArnoldi::Result> RationalArnoldi::advance(const Vector& st
     if (!invariant && columns_.size() < next_check) continue;
     next_check += resolvent_.is_direct() ? std::max<std::size_t>(2, columns_.size() / 4) : 2;
 
-    ProjectedExponential projection(columns_);
-    std::vector<Coefficients> now = projection.at(probes, request_.budget);
+    ProjectedExponential projection(columns_, request_.budget);
+    std::vector<Coefficients> now = projection.at(probes, rounding_allowed, request_.budget);
     const double hidden =
         invariant ? 0
                   : projection.hidden_oscillation(taus.front(), gamma * request_.chain.largest_exit_rate());
@@ -138,8 +140,13 @@ std::optional<RationalArnoldi::Result> RationalArnoldi::advance(const Vector& st
       return errors.largest() <= std::max(tolerance, 2 * errors.floor) && errors.largest() < 0.1;
     };
     if (invariant || (earlier && converged())) {
-      const auto all = taus == probes ? now : projection.at(taus, request_.budget);
-      if (taus != probes) errors = compare(all, invariant ? all : earlier->at(taus, request_.budget), hidden);
+      // A small or complete basis is often exact, and rounding would then be all of its error.
+      const double final_rounding =
+          invariant || columns_.size() <= most_cheap_dimension ? 0 : rounding_allowed;
+      const bool at_hand = taus == probes && now[0].rounding <= final_rounding;
+      const auto all = at_hand ? now : projection.at(taus, final_rounding, request_.budget);
+      if (!at_hand)
+        errors = compare(all, invariant ? all : earlier->at(taus, rounding_allowed, request_.budget), hidden);
       if (converged()) return expand(all, durations, errors);
       if (invariant) break;
     }

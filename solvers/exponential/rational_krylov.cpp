@@ -3,8 +3,8 @@
 
 #include "solvers/accuracy.hpp"
 #include "solvers/exponential/rational_arnoldi.hpp"
-#include "solvers/forecast.hpp"
 #include "solvers/registry.hpp"
+#include "solvers/selection/candidates.hpp"
 #include "support/numbers.hpp"
 
 namespace stiffbench::core {
@@ -125,12 +125,17 @@ Forecast forecast_rational_krylov(const Request& request) {
       static_cast<double>(request.times.size()),
       1 + std::floor(std::log(request.times.back() / request.times.front()) / std::log(window_ratio)));
   const double dimension = std::min(states, 4 - 2.2 * std::log10(std::min(request.tolerance, 0.1)));
-  // Chains with few transitions a state tend to be lines and trees, which factor without fill.
-  const double passes_a_solve = request.pass_work() < 4 * states || states < 500 ? 4 : 60;
-  const double work = 30000 * windows + 60 * request.pass_work() + 60 * std::pow(dimension, 3) * windows +
-                      dimension * (passes_a_solve * request.pass_work() + dimension * states / 2) * windows +
-                      static_cast<double>(request.times.size()) * dimension * states / 4;
-  return {work * (relative ? 3 : 1), least_summed_error, false};
+  const bool factors = is_line_like(request.chain) || states < 500;
+  const double passes_a_solve = factors ? 4 : 60;
+  // The small problem grows so steeply that only the hope of an early end says whether a try is worthwhile.
+  const double hoped_dimension = std::min(dimension, 9.0);
+  const double small_problems =
+      (relative || request.tolerance < 1e-9 ? 50 : 15) * std::pow(hoped_dimension, 3);
+  const double solves = factors ? hoped_dimension : dimension;
+  const double work = (15000 + small_problems) * windows + 60 * request.pass_work() +
+                      solves * (passes_a_solve * request.pass_work() + solves * states / 2) * windows +
+                      static_cast<double>(request.times.size()) * solves * states / 4;
+  return {work * (relative ? 3 : 1), least_summed_error, false, factors ? 1 : 0.4};
 }
 
 Solver rational_krylov() {

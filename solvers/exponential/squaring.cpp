@@ -2,51 +2,18 @@
 #include <atomic>
 #include <cmath>
 
+#include "solvers/exponential/scaled_rows.hpp"
 #include "solvers/exponential/squaring_plan.hpp"
-#include "solvers/forecast.hpp"
 #include "solvers/linear/dense.hpp"
+#include "solvers/linear/small_product.hpp"
 #include "solvers/linear/vectors.hpp"
 #include "solvers/registry.hpp"
+#include "solvers/selection/candidates.hpp"
 #include "support/compensated.hpp"
 #include "support/numbers.hpp"
 
 namespace stiffbench::core {
 namespace {
-
-/// Rows are kept summing to this instead of 1. A product of two still fits, and what underflows is under
-/// 2^-1500, which stays negligible beside 1e-280 after hundreds of squarings.
-constexpr double row_total = 0x1p500;
-
-/// A shorter row is not worth a call to vector code.
-constexpr std::size_t tiny = 8;
-
-STIFFBENCH_VECTORISED double rescale_long(double* row, std::size_t size) {
-  double sum = 0;
-#pragma omp simd reduction(+ : sum)
-  for (std::size_t i = 0; i < size; ++i) sum += row[i];
-  const double factor = row_total / sum;
-#pragma omp simd
-  for (std::size_t i = 0; i < size; ++i) row[i] *= factor;
-  return sum;
-}
-
-inline double rescale(double* row, std::size_t size) {
-  if (size >= tiny) return rescale_long(row, size);
-  double sum = 0;
-  for (std::size_t i = 0; i < size; ++i) sum += row[i];
-  const double factor = row_total / sum;
-  for (std::size_t i = 0; i < size; ++i) row[i] *= factor;
-  return sum;
-}
-
-long double rescale(long double* row, std::size_t size) {
-  long double sum = 0;
-  for (std::size_t i = 0; i < size; ++i) sum += row[i];
-  const long double factor = row_total / sum;
-  constexpr long double flushed = 0x1p-7000L;  // so that no product is subnormal
-  for (std::size_t i = 0; i < size; ++i) row[i] = row[i] < flushed ? 0 : row[i] * factor;
-  return sum;
-}
 
 /// The solution in one precision. For each time it holds the distribution and, for sojourn times, its mean so
 /// far.
@@ -58,15 +25,16 @@ class Ladder {
         plan_(plan),
         work_(work),
         size_(request.chain.size()),
+        width_(padded(size_)),
         stride_(request.sojourn ? 2 : 1),
         rate_(static_cast<Real>(request.chain.largest_exit_rate()) * (1 + 0x1p-20)),
         diagonal_(size_),
-        rows_((request.times.size() + 1) * stride_, size_),
-        elapsed_(request.times.begin(), request.times.end()) {
+        rows_((request.times.size() + 1) * stride_, width_),
+        elapsed_(request.times.size() + 1) {
     for (std::size_t state = 0; state < size_; ++state) {
       diagonal_[state] = rate_ - request.chain.exit_rates()[state] - request.chain.exit_rate_remainder(state);
     }
-    elapsed_.push_back(0);
+    std::copy(request.times.begin(), request.times.end(), elapsed_.begin());
     const FlushSubnormals flush;
     sum_vector_series(0, plan.short_times, plan.series_degree);
     if (plan.short_times < request.times.size()) climb();
@@ -82,6 +50,8 @@ class Ladder {
     };
     solution.probabilities.clear();
     solution.sojourn.clear();
+    solution.probabilities.reserve(request_.times.size());
+    solution.sojourn.reserve(request_.sojourn ? request_.times.size() : 0);
     for (std::size_t i = 0; i < request_.times.size(); ++i) {
       solution.probabilities.push_back(scaled(i * stride_, mass));
       if (request_.sojourn) solution.sojourn.push_back(scaled(i * stride_ + 1, mass * request_.times[i]));
@@ -92,19 +62,23 @@ class Ladder {
   /// Uniformization over elapsed_[first..end). Rescaling stands in for the factor exp(-rate·time).
   void sum_vector_series(std::size_t first, std::size_t end, std::size_t degree) {
     if (first == end) return;
-    std::vector<Real> now(request_.initial.begin(), request_.initial.end());
-    std::vector<Real> next(size_);
-    std::vector<Real> so_far(size_);
+    Matrix<Real> vectors(3, width_);
+    Real* now = vectors[0];
+    Real* next = vectors[1];
+    Real* so_far = vectors[2];
+    std::copy(request_.initial.begin(), request_.initial.end(), now);
+    rescale_rows(vectors, 0, 1);
+    for (; first < end && elapsed_[first] == 0; ++first) std::copy_n(now, size_, rows_[first * stride_]);
+    if (first == end) return;
     std::vector<Real> weights(end - first, 1);
-    rescale(now.data(), size_);
     for (std::size_t k = 0; k <= degree; ++k) {
-      if (request_.sojourn) add_scaled(so_far.data(), 1, now.data(), size_);
+      if (request_.sojourn) add_scaled(so_far, 1, now, width_);
       for (std::size_t i = first; i < end; ++i) {
         Real& weight = weights[i - first];
         if (weight == 0) continue;
-        add_scaled(rows_[i * stride_], weight, now.data(), size_);
+        add_scaled(rows_[i * stride_], weight, now, width_);
         weight /= static_cast<Real>(k + 1);
-        if (request_.sojourn) add_scaled(rows_[i * stride_ + 1], weight, so_far.data(), size_);
+        if (request_.sojourn) add_scaled(rows_[i * stride_ + 1], weight, so_far, width_);
         weight *= rate_ * elapsed_[i];
       }
       for (std::size_t state = 0; state < size_; ++state) next[state] = now[state] * diagonal_[state];
@@ -114,7 +88,13 @@ class Ladder {
       for (std::size_t state = 0; state < size_; ++state) now[state] = next[state] / rate_;
     }
     count(work_.evaluations, degree);
-    for (std::size_t row = first * stride_; row < end * stride_; ++row) rescale(rows_[row], size_);
+    rescale_rows(rows_, first * stride_, end * stride_);
+  }
+
+  Matrix<Real> diagonal_matrix(Real value) const {
+    Matrix<Real> matrix(size_, width_);
+    matrix.add_to_diagonal(value);
+    return matrix;
   }
 
   void multiply_counted(const Matrix<Real>& a, const Matrix<Real>& b, Matrix<Real>& product) {
@@ -124,19 +104,12 @@ class Ladder {
 
   /// Horner's rule on A = (Q + rate·I)·step, which has no negative entry.
   void sum_sparse_series(Real step) {
-    power_ = Matrix<Real>::identity(size_, row_total);
+    power_ = diagonal_matrix(row_total);
     for (std::size_t k = plan_.degree; k > 0; --k) {
       const Real factor = step / static_cast<Real>(k);
-      scratch_.resize(size_, size_);
-      const auto form_row = [&](std::size_t from) {
-        Real* row = scratch_[from];
-        std::fill_n(row, size_, 0);
-        row[from] = row_total;
-        add_scaled(row, diagonal_[from] * factor, power_[from], size_);
-        for (const auto [to, rate] : request_.chain.edges(from))
-          add_scaled(row, rate * factor, power_[to], size_);
-      };
-      over_rows(form_row);
+      scratch_.resize(size_, width_);
+      const HornerStep<Real> horner{request_.chain, diagonal_.data(), factor, power_, scratch_};
+      over_rows(size_, [&](std::size_t first, std::size_t end) { form_rows(horner, first, end); });
       std::swap(power_, scratch_);
     }
   }
@@ -147,7 +120,7 @@ class Ladder {
     const auto unscale = [](Matrix<Real>& matrix) {
       for (Real& entry : matrix.entries()) entry *= series_unit_inverse;
     };
-    std::vector<Matrix<Real>> powers(block + 1, Matrix<Real>::identity(size_, series_unit));
+    std::vector<Matrix<Real>> powers(block + 1, diagonal_matrix(series_unit));
     for (std::size_t from = 0; from < size_; ++from) {
       powers[1][from][from] = diagonal_[from] * step * series_unit;
       for (const auto [to, rate] : request_.chain.edges(from))
@@ -158,13 +131,13 @@ class Ladder {
       unscale(powers[k]);
     }
     const std::size_t blocks = plan_.degree / block + 1;
-    std::vector<Real> coefficients{1};
-    while (coefficients.size() < blocks * block)
-      coefficients.push_back(coefficients.back() / static_cast<Real>(coefficients.size()));
-    power_ = Matrix<Real>(size_, size_);
+    std::vector<Real> coefficients(blocks * block, 1);
+    for (std::size_t k = 1; k < coefficients.size(); ++k)
+      coefficients[k] = coefficients[k - 1] / static_cast<Real>(k);
+    power_ = Matrix<Real>(size_, width_);
     for (std::size_t outer = blocks; outer-- > 0;) {
       for (std::size_t k = block; k-- > 0;)
-        add_scaled(power_[0], coefficients[outer * block + k], powers[k][0], size_ * size_);
+        add_scaled(power_[0], coefficients[outer * block + k], powers[k][0], size_ * width_);
       if (outer == 0) break;
       multiply_counted(power_, powers[block], scratch_);
       std::swap(power_, scratch_);
@@ -172,70 +145,94 @@ class Ladder {
     }
   }
 
+  /// Calls work(first, end) on bands of rows.
   template <typename Work>
-  void over_rows(const Work& work) const {
-    constexpr std::size_t parallel_states = 100;
-    if (size_ < parallel_states) {
-      for (std::size_t row = 0; row < size_; ++row) work(row);
-      return;
-    }
+  static void over_rows(std::size_t rows, const Work& work) {
+    constexpr std::size_t parallel_rows = 100;
+    if (rows < parallel_rows) return work(0, rows);
+    constexpr std::size_t band = 16;
 #pragma omp parallel
     {
       const FlushSubnormals flush;
 #pragma omp for schedule(static)
-      for (std::size_t row = 0; row < size_; ++row) work(row);
+      for (std::size_t first = 0; first < rows; first += band) work(first, std::min(rows, first + band));
     }
   }
 
-  /// Carries the chosen times on by the present step. The last "time" is the step itself.
+  /// product = rows·(the transition probabilities over the step).
+  void carry(const Matrix<Real>& rows, Matrix<Real>& product) const {
+    if constexpr (std::is_same_v<Real, double>) {
+      product.resize(rows.rows(), width_);
+      if (suits_small_product(power_)) return multiply_small(rows, power_, size_, product);
+    }
+    multiply(rows, power_, size_, product);
+  }
+
+  /// The sojourn over h + t is that over h, plus that over t carried on by h. `mean` is the latter's mean.
+  void add_step_mean(Real* mean, Real elapsed) const {
+    const Real earlier = elapsed / (elapsed + step_);
+    const Real later = step_ / (elapsed + step_) * row_total;
+    for (std::size_t state = 0; state < width_; ++state)
+      mean[state] = earlier * mean[state] + later * power_[size_][state];
+  }
+
+  /// Carries the chosen times on by the present step.
   void advance(const std::vector<std::size_t>& chosen) {
     if (chosen.empty()) return;
-    gathered_.resize(chosen.size() * stride_, size_);
+    gathered_.resize(chosen.size() * stride_, width_);
     for (std::size_t i = 0; i < chosen.size(); ++i)
-      std::copy_n(rows_[chosen[i] * stride_], stride_ * size_, gathered_[i * stride_]);
-    multiply(gathered_, power_, carried_);
-    const Real step = elapsed_.back();
-    const Real* step_mean = rows_[rows_.rows() - 1];
+      std::copy_n(rows_[chosen[i] * stride_], stride_ * width_, gathered_[i * stride_]);
+    carry(gathered_, carried_);
+    for (std::size_t i = 0; i < chosen.size() && request_.sojourn; ++i)
+      add_step_mean(carried_[i * stride_ + 1], elapsed_[chosen[i]]);
+    rescale_rows(carried_, 0, carried_.rows());
     for (std::size_t i = 0; i < chosen.size(); ++i) {
-      rescale(carried_[i * stride_], size_);
-      if (request_.sojourn) {
-        // The sojourn over h + t is that over h, plus that over t carried on by h.
-        Real* mean = carried_[i * stride_ + 1];
-        const Real share = elapsed_[chosen[i]] / (elapsed_[chosen[i]] + step) / row_total;
-        for (std::size_t state = 0; state < size_; ++state) mean[state] *= share;
-        add_scaled(mean, step / (elapsed_[chosen[i]] + step), step_mean, size_);
-        rescale(mean, size_);
-      }
-      std::copy_n(carried_[i * stride_], stride_ * size_, rows_[chosen[i] * stride_]);
-      elapsed_[chosen[i]] += step;
+      std::copy_n(carried_[i * stride_], stride_ * width_, rows_[chosen[i] * stride_]);
+      elapsed_[chosen[i]] += step_;
     }
+  }
+
+  /// Sums the series over the first step and over what is left of each time. Returns the times' whole steps.
+  std::vector<Real> take_first_step() {
+    step_ = std::ldexp(Real{plan_.step_unit}, plan_.step_exponent);
+    const std::size_t times = request_.times.size();
+    std::vector<Real> counts(times);
+    for (std::size_t i = plan_.short_times; i < times; ++i) {
+      counts[i] = std::floor(elapsed_[i] / step_);
+      elapsed_[i] -= counts[i] * step_;
+    }
+    elapsed_.back() = step_;
+    sum_vector_series(plan_.short_times, times + (request_.sojourn ? 1 : 0), plan_.degree);
+    plan_.dense_series ? sum_dense_series(step_) : sum_sparse_series(step_);
+    rescale_rows(power_, 0, size_);
+    if (!request_.sojourn) return counts;
+    power_.resize(size_ + 1, width_);
+    std::copy_n(rows_[rows_.rows() - 1], width_, power_[size_]);
+    return counts;
   }
 
   // Each time is a whole number of steps and a remainder. The series covers the remainder, and one ladder of
   // squarings serves the binary digits of every time.
   void climb() {
-    const Real step = std::ldexp(Real{1}, plan_.step_exponent);
-    const std::size_t times = request_.times.size();
-    std::vector<Real> counts(times);
-    for (std::size_t i = plan_.short_times; i < times; ++i) {
-      counts[i] = std::floor(elapsed_[i] / step);
-      elapsed_[i] -= counts[i] * step;
-    }
-    elapsed_.back() = step;
-    sum_vector_series(plan_.short_times, times + 1, plan_.degree);
-    plan_.dense_series ? sum_dense_series(step) : sum_sparse_series(step);
-    over_rows([&](std::size_t row) { rescale(power_[row], size_); });
+    std::vector<Real> counts = take_first_step();
+    const std::size_t times = counts.size();
+    for (int level = 0; level < plan_.idle_squarings; ++level) square();
+    const Real fewer = std::ldexp(Real{1}, -plan_.idle_squarings);
+    for (Real& count : counts) count *= fewer;
 
     std::vector<std::size_t> chosen;
-    for (int level = 0; level < plan_.squarings; ++level) {
+    chosen.reserve(times);
+    gathered_.resize(times * stride_, width_);
+    carried_.resize(times * stride_, width_);
+    for (int level = plan_.idle_squarings; level < plan_.squarings; ++level) {
       chosen.clear();
       for (std::size_t i = plan_.short_times; i < times; ++i) {
-        const Real half = std::floor(counts[i] / 2);
-        if (std::exchange(counts[i], half) != 2 * half) chosen.push_back(i);
+        counts[i] /= 2;
+        if (is_whole(counts[i])) continue;
+        counts[i] -= Real{0.5};
+        chosen.push_back(i);
       }
-      if (request_.sojourn) chosen.push_back(times);
       advance(chosen);
-      if (!request_.sojourn) elapsed_.back() *= 2;
       square();
     }
     do {
@@ -247,13 +244,22 @@ class Ladder {
     } while (!chosen.empty());
   }
 
+  /// Without a call to floor(), which would be a good part of a small chain's work.
+  static bool is_whole(Real count) {
+    constexpr Real without_fraction = 1 / std::numeric_limits<Real>::epsilon();
+    return count >= without_fraction || (count + without_fraction) - without_fraction == count;
+  }
+
   /// Without the rescaling, the rounding error in a row's sum would double at every squaring.
   void square() {
-    multiply_counted(power_, power_, scratch_);
+    count(work_.matrix_products);
+    carry(power_, scratch_);
+    if (request_.sojourn) add_step_mean(scratch_[size_], step_);
     std::swap(power_, scratch_);
+    step_ *= 2;
     std::atomic<bool> sound = true;
-    over_rows([&](std::size_t row) {
-      if (!(std::abs(rescale(power_[row], size_) / row_total / row_total - 1) < 1e-9)) sound = false;
+    over_rows(power_.rows(), [&](std::size_t first, std::size_t end) {
+      if (rescale_rows(power_, first, end) > 1e-9) sound = false;
     });
     if (!sound) fail("a matrix product lost probability; the BLAS library may be faulty on this processor");
   }
@@ -266,11 +272,14 @@ class Ladder {
   const SquaringPlan& plan_;
   Work& work_;
   std::size_t size_;
+  std::size_t width_;
   std::size_t stride_;
   Real rate_;
   std::vector<Real> diagonal_;
   Matrix<Real> rows_;
   std::vector<Real> elapsed_;
+  Real step_ = 0;
+  /// The transition probabilities over the step and, in one more row for sojourn times, the mean over it.
   Matrix<Real> power_;
   Matrix<Real> scratch_;
   Matrix<Real> gathered_;
@@ -286,13 +295,15 @@ double rounding_units(const SquaringPlan& plan, double states, double depth) {
 }
 
 double depth_of(const Request& request, const Solution& solution) {
+  const auto smallest_of = [](const Vector& values) {
+    double least = infinity;
+    for (const double value : values) least = std::min(least, value > smallest_scored / 2 ? value : infinity);
+    return least;
+  };
   double smallest = 1;
   for (std::size_t i = 0; i < request.times.size(); ++i) {
-    for (const double value : solution.probabilities[i])
-      smallest = value > smallest_scored / 2 ? std::min(smallest, value) : smallest;
-    if (!request.sojourn) continue;
-    for (const double value : solution.sojourn[i])
-      smallest = value > smallest_scored / 2 ? std::min(smallest, value / request.times[i]) : smallest;
+    smallest = std::min(smallest, smallest_of(solution.probabilities[i]));
+    if (request.sojourn) smallest = std::min(smallest, smallest_of(solution.sojourn[i]) / request.times[i]);
   }
   return -std::log(std::max(smallest, std::numeric_limits<double>::min()));
 }
@@ -307,41 +318,45 @@ bool fits_binary64(const Request& request) {
 }
 
 template <typename Real>
-void solve_in(const Request& request, Solution& solution) {
+void solve_in(const Request& request, bool summed_will_do, Solution& solution) {
   const SquaringPlan plan = plan_squaring(request, !std::is_same_v<Real, double>);
   request.budget.spend(plan.work);
   count(solution.work.steps, static_cast<std::uint64_t>(plan.squarings));
   count(solution.work.matrix_products, 0);
   Ladder<Real>(request, plan, solution.work).deliver(solution);
-  const auto unit = static_cast<double>(std::numeric_limits<Real>::epsilon()) / 2;
   const auto states = static_cast<double>(request.chain.size());
+  const auto error_at = [&](double depth) {
+    const auto unit = static_cast<double>(std::numeric_limits<Real>::epsilon()) / 2;
+    return 2 * unit_roundoff + unit * rounding_units(plan, states, depth);
+  };
   const double most_events = request.chain.largest_exit_rate() * request.times.back() + states;
-  const double depth = std::min(depth_of(request, solution), most_events);
-  solution.error = {2 * unit_roundoff + unit * rounding_units(plan, states, depth), 0, false};
+  solution.error = {error_at(std::min(depth_of(request, solution), most_events)), 0, false};
+  // The mean depth of a distribution is its entropy.
+  if (summed_will_do && solution.error->relative > request.tolerance)
+    solution.error = {0, error_at(std::log(states)), false};
 }
 
-void solve(const Request& request, Solution& solution) {
+void solve(const Request& request, bool summed_will_do, Solution& solution) {
   if (request.chain.size() > most_dense_states)
     decline(fmt::format("a dense method takes at most {} states", most_dense_states));
   if (fits_binary64(request)) {
-    solve_in<double>(request, solution);
-    if (solution.error->relative <= request.tolerance) return;
+    solve_in<double>(request, summed_will_do, solution);
+    if (solution.error->relative + solution.error->summed <= request.tolerance) return;
     if (plan_squaring(request, true).work > request.budget.left()) return;
   }
-  solve_in<long double>(request, solution);
+  solve_in<long double>(request, summed_will_do, solution);
 }
 
 }  // namespace
 
 Forecast forecast_squaring(const Request& request) {
   if (request.chain.size() > most_dense_states) return {infinity, infinity};
-  constexpr std::size_t too_small_to_plan_twice = 64;
   const auto values = static_cast<double>(request.times.size() * (request.chain.size() + 30));
-  if (request.chain.size() <= too_small_to_plan_twice) {
+  if (request.chain.size() <= most_small_states) {  // planning twice would be much of the work
     const auto states = static_cast<double>(request.chain.size());
     const double levels =
         10 + std::log2(2 + std::min(1e300, request.chain.largest_exit_rate() * request.times.back()));
-    return {2000 + 3 * values + 1.5 * levels * (product_work(states, states) + 8 * states + 120),
+    return {1500 + 1.5 * values + 1.5 * levels * (padded_product_work(states, states) + 4 * states + 40),
             4 * unit_roundoff};
   }
   return {1000 + 3 * values + plan_squaring(request, !fits_binary64(request)).work, 4 * unit_roundoff};
@@ -352,7 +367,15 @@ Solver squaring() {
       .name = "squaring",
       .description = "Scaling and squaring without subtraction: every probability to a relative tolerance",
       .promise = Norm::relative,
-      .method = solve};
+      .method = [](const Request& request, Solution& solution) { solve(request, false, solution); }};
+}
+
+Solver squaring_in_the_norm_asked() {
+  Solver solver = squaring();
+  solver.method = [](const Request& request, Solution& solution) {
+    solve(request, request.norm != Norm::relative, solution);
+  };
+  return solver;
 }
 
 }  // namespace stiffbench::core

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <span>
 
 #include "solvers/linear/dense.hpp"
 #include "support/numbers.hpp"
@@ -23,12 +24,23 @@ double most_jumps(double mean, double states, double log_negligible) {
 }
 
 /// The least degree m for which, with `jumps` jumps spread over `steps` steps, no step is likely to get more.
-std::size_t degree_for(double steps, double crowding, double log_negligible) {
-  const double negligible = std::exp(log_negligible);
+std::size_t degree_for(double steps, double crowding, double negligible) {
   double chance = steps * crowding;
   std::size_t degree = 0;
-  for (; chance > negligible; ++degree) chance *= crowding / static_cast<double>(degree + 2);
+  for (double factorial = 1; chance > negligible * factorial; ++degree) {
+    chance *= crowding;
+    factorial *= static_cast<double>(degree + 2);
+    if (factorial > 1e100) chance /= std::exchange(factorial, 1);
+  }
   return std::max<std::size_t>(degree, 1);
+}
+
+/// Whether the times are exact multiples of the first. Then a step that divides it leaves no remainders.
+bool lie_on_a_grid(std::span<const double> times) {
+  return std::all_of(times.begin(), times.end(), [&](double time) {
+    const double multiple = time / times[0];
+    return multiple == std::floor(multiple) && std::fma(multiple, times[0], -time) == 0;
+  });
 }
 
 class Planner {
@@ -38,9 +50,10 @@ class Planner {
         extended_(extended),
         states_(static_cast<double>(request.chain.size())),
         rate_(request.chain.largest_exit_rate()),
-        log_negligible_(std::log(extended ? 1e-20 : 3e-17)),
+        negligible_(extended ? 1e-20 : 3e-17),
+        log_negligible_(extended ? std::log(1e-20) : std::log(3e-17)),
         rows_per_time_(request.sojourn ? 2 : 1),
-        square_work_(product_work(states_, states_, extended) + states_ * row_work(2)) {}
+        square_work_(padded_product_work(states_, states_, extended) + states_ * row_work(1)) {}
 
   SquaringPlan plan() const {
     const Vector& times = request_.times;
@@ -84,28 +97,39 @@ class Planner {
     // The jumps per unit of time fall as time grows. From `settled` on they are under twice the rate.
     const double settled = std::clamp(2000 / rate_, start, end);
     const double early_density = jumps_by(start) / start;
-    const double late_density = jumps_by(settled) / settled;
-    const int longest = std::min(std::ilogb(start), std::ilogb(8 / early_density));
+    const double late_density = settled == start ? early_density : jumps_by(settled) / settled;
+    const bool grid = lie_on_a_grid(std::span(request_.times).subspan(first));
+    const int first_exponent = std::ilogb(start);
+    const double unit = grid ? std::scalbn(start, -first_exponent) : 1;
+    const int last_exponent = std::ilogb(end / unit);
+    // For a small chain, a search would cost more than the best step saves.
+    const bool searches = extended_ || states_ > most_small_states / 2.0;
+    const int longest = std::min(first_exponent, std::ilogb((searches ? 8 : 0.7) / early_density / unit));
     SquaringPlan best;
     best.work = infinity;
-    for (int exponent = longest;; --exponent) {
-      const double step = std::ldexp(1.0, exponent);
+    // The last few squarings are cheaper as repeated products with the rows that are wanted.
+    const double rows_work = padded_product_work(count * rows_per_time_, states_, extended_);
+    const int most_spared = std::max(0, std::ilogb(square_work_ / rows_work));
+    double step = std::ldexp(unit, longest);
+    for (int exponent = longest;; --exponent, step /= 2) {
       SquaringPlan plan;
+      plan.step_unit = unit;
       plan.step_exponent = exponent;
-      plan.degree =
-          std::max(degree_for(settled / step + 1, early_density * step, log_negligible_),
-                   degree_for(std::min(end / step + 1, 1e290), late_density * step, log_negligible_));
+      plan.degree = std::max(degree_for(settled / step + 1, early_density * step, negligible_),
+                             degree_for(std::min(end / step + 1, 1e290), late_density * step, negligible_));
       const auto degree = static_cast<double>(plan.degree);
-      const double sparse = degree * row_work(request_.pass_work() + states_);
-      const double dense = 2 * std::sqrt(degree) * square_work_ + degree * states_ * row_work(1);
+      const double sparse = degree * row_work(request_.pass_work());
+      const double dense = 2 * std::sqrt(degree) * square_work_ +
+                           degree * row_work(1) * (extended_ ? states_ : 1 + states_ / 2);
       plan.dense_series = dense < sparse;
-      // The last few squarings are cheaper as repeated products with the rows that are wanted.
-      const int levels = std::ilogb(end) - exponent;
-      const double rows_work = product_work(count * rows_per_time_, states_, extended_);
-      const int spared = std::clamp(std::ilogb(square_work_ / rows_work), 0, levels);
+      const int levels = last_exponent - exponent;
+      const int spared = std::min(most_spared, levels);
       plan.squarings = levels - spared;
-      plan.work = std::min(sparse, dense) + plan.squarings * (square_work_ + rows_work / 4) +
-                  std::ldexp(1.5 * rows_work, spared) + vector_series_work(degree, 2);
+      plan.idle_squarings = grid ? std::min(first_exponent - exponent, plan.squarings) : 0;
+      plan.work = std::min(sparse, dense) + plan.squarings * square_work_ +
+                  (plan.squarings - plan.idle_squarings) * rows_work / 2 + 1.5 * rows_work * (1 << spared) +
+                  vector_series_work(degree, 2);
+      if (!searches) return plan;
       if (plan.work >= best.work && exponent < best.step_exponent - 1) return best;
       if (plan.work < best.work) best = plan;
     }
@@ -115,6 +139,7 @@ class Planner {
   bool extended_;
   double states_;
   double rate_;
+  double negligible_;
   double log_negligible_;
   double rows_per_time_;
   double square_work_;

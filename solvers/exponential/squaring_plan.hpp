@@ -10,13 +10,17 @@ struct SquaringPlan {
   std::size_t short_times = 0;
   std::size_t series_degree = 0;
 
-  /// The ladder starts from a Taylor series over a step of 2^step_exponent.
+  /// The ladder starts from a Taylor series over a step of step_unit·2^step_exponent. A unit other than 1
+  /// divides every time exactly.
+  double step_unit = 1;
   int step_exponent = 0;
   std::size_t degree = 0;
   /// Summed with dense products, by Paterson and Stockmeyer's scheme, and not by Horner's rule on the sparse
   /// chain.
   bool dense_series = false;
   int squarings = 0;
+  /// The first of them, whose steps are shorter than the grid that every time lies on.
+  int idle_squarings = 0;
 
   double work = 0;
 };

@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <array>
 
+#include "solvers/linear/small_product.hpp"
 #include "solvers/linear/vectors.hpp"
 
 namespace stiffbench::core {
@@ -43,25 +44,29 @@ void multiply_tiny(const Matrix<double>& a, const Matrix<double>& b, Matrix<doub
 
 }  // namespace
 
-void multiply(const Matrix<double>& a, const Matrix<double>& b, Matrix<double>& product) {
+void multiply(const Matrix<double>& a, const Matrix<double>& b, std::size_t inner, Matrix<double>& product) {
   product.resize(a.rows(), b.columns());
+  if (suits_small_product(b)) {
+    const FlushSubnormals flush;
+    return multiply_small(a, b, inner, product);
+  }
   constexpr std::array tiny{multiply_tiny<1>, multiply_tiny<2>, multiply_tiny<3>, multiply_tiny<4>,
                             multiply_tiny<5>, multiply_tiny<6>, multiply_tiny<7>, multiply_tiny<8>};
-  if (b.rows() == b.columns() && b.rows() - 1 < tiny.size()) return tiny[b.rows() - 1](a, b, product);
-  const auto inner = static_cast<int>(a.columns());
+  if (inner == b.columns() && inner - 1 < tiny.size()) return tiny[inner - 1](a, b, product);
   const auto columns = static_cast<int>(b.columns());
   // OpenBLAS's own threshold: past it OpenBLAS would start threads that do not flush subnormals.
   constexpr std::size_t parallel_operations = 262144;
   over_bands(a.rows(), a.rows() * b.entries().size() > parallel_operations,
              [&](std::size_t first, std::size_t count) {
-               cblas_dgemm(CblasRowMajor, CblasNoTrans, CblasNoTrans, static_cast<int>(count), columns, inner,
-                           1, a[first], inner, b[0], columns, 0, product[first], columns);
+               cblas_dgemm(CblasRowMajor, CblasNoTrans, CblasNoTrans, static_cast<int>(count), columns,
+                           static_cast<int>(inner), 1, a[first], static_cast<int>(a.columns()), b[0], columns,
+                           0, product[first], columns);
              });
 }
 
-void multiply(const Matrix<long double>& a, const Matrix<long double>& b, Matrix<long double>& product) {
+void multiply(const Matrix<long double>& a, const Matrix<long double>& b, std::size_t inner,
+              Matrix<long double>& product) {
   product.resize(a.rows(), b.columns());
-  const std::size_t inner = a.columns();
   constexpr std::size_t panel = 4;
   constexpr std::size_t parallel_operations = 100'000;
   over_bands(a.rows(), a.rows() * b.entries().size() > parallel_operations,
@@ -97,6 +102,11 @@ double product_work(double rows, double size, bool extended) {
   const double per_operation = (extended ? 1.2 : 0.045) * (size > 100 ? 0.6 : 1);
   // A few rows cost as much as the matrix takes to read.
   return call_overhead + (rows + (extended ? 2 : 6)) * size * size * per_operation;
+}
+
+double padded_product_work(double rows, double size, bool extended) {
+  if (extended || size > most_small_states) return product_work(rows, size, extended);
+  return 15 + (rows + 1) * size * (size + 4) * 0.025;
 }
 
 }  // namespace stiffbench::core

@@ -1,7 +1,6 @@
 // The only file that includes Eigen, which is slow to compile.
 #define EIGEN_USE_BLAS
 #define EIGEN_DONT_PARALLELIZE
-#include <Eigen/LU>
 #include <unsupported/Eigen/MatrixFunctions>
 
 #include "solvers/linear/dense.hpp"
@@ -39,16 +38,6 @@ std::size_t pade_products(const Matrix<double>& matrix) {
   int squarings = 0;
   if (std::isfinite(norm)) std::frexp(norm / 5.371920351148152, &squarings);
   return products + static_cast<std::size_t>(std::max(squarings, 0));
-}
-
-Matrix<long double> solve_dense(const Matrix<long double>& a, const Matrix<long double>& b) {
-  using Stored = Eigen::Matrix<long double, Eigen::Dynamic, Eigen::Dynamic>;
-  const Stored right = transposed_view(b).transpose();
-  const Stored solution = Eigen::PartialPivLU<Stored>(transposed_view(a).transpose()).solve(right);
-  const Stored by_rows = solution.transpose();
-  Matrix<long double> result(b.rows(), b.columns());
-  std::copy_n(by_rows.data(), by_rows.size(), result[0]);
-  return result;
 }
 
 }  // namespace stiffbench::core

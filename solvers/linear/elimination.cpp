@@ -112,6 +112,16 @@ void Elimination<Real>::take_back(Values& values) const {
 }
 
 template <typename Real>
+typename Elimination<Real>::Values Elimination<Real>::detours() const {
+  Values times(sequence_.size());
+  for (std::size_t i = 0; i < sequence_.size(); ++i) {
+    for (std::size_t entry = lower_.offsets[i]; entry < lower_.offsets[i + 1]; ++entry)
+      times[sequence_[i]] += lower_.values[entry] * (1 + times[lower_.states[entry]]);
+  }
+  return times;
+}
+
+template <typename Real>
 std::vector<Transition> Elimination<Real>::remaining() const {
   std::vector<Transition> transitions;
   for (std::size_t i = pivots_.size(); i < sequence_.size(); ++i) {

@@ -30,6 +30,9 @@ class Elimination {
   /// The second half: the eliminated states get their share, given the values of the others.
   void take_back(Values& values) const;
 
+  /// For each state that was not eliminated, the time in eliminated states that a unit of time there brings.
+  Values detours() const;
+
   /// The transitions among the states that were not eliminated, with the detours through the others folded
   /// in.
   std::vector<Transition> remaining() const;

@@ -1,5 +1,6 @@
 #include "solvers/linear/vectors.hpp"
 
+#include <array>
 #include <cmath>
 
 #include "support/compensated.hpp"
@@ -16,6 +17,28 @@ STIFFBENCH_VECTORISED double inner_product(const double* a, const double* b, std
 #pragma omp simd reduction(+ : sum) simdlen(16)
   for (std::size_t i = 0; i < size; ++i) sum += a[i] * b[i];
   return sum;
+}
+
+/// As accurate_sum(), with several sums under way at once.
+STIFFBENCH_VECTORISED double sum_in_lanes(const Vector& values) {
+  constexpr std::size_t lanes = 8;
+  CompensatedSum sum;
+  std::size_t done = 0;
+  if (values.size() >= 4 * lanes) {
+    std::array<double, lanes> high{};
+    std::array<double, lanes> low{};
+    for (; done + lanes <= values.size(); done += lanes) {
+#pragma omp simd
+      for (std::size_t lane = 0; lane < lanes; ++lane)
+        add_exactly(high[lane], low[lane], values[done + lane]);
+    }
+    for (std::size_t lane = 0; lane < lanes; ++lane) {
+      sum.add(high[lane]);
+      sum.low += low[lane];
+    }
+  }
+  for (; done < values.size(); ++done) sum.add(values[done]);
+  return sum.value();
 }
 
 Complex inner_product(const Complex* a, const Complex* b, std::size_t size) {
@@ -53,6 +76,12 @@ STIFFBENCH_VECTORISED void add_scaled(double* sum, double factor, const double* 
   for (std::size_t i = 0; i < size; ++i) sum[i] += factor * terms[i];
 }
 
+STIFFBENCH_VECTORISED void add_scaled_exactly(double* high, double* low, double factor, const double* terms,
+                                              std::size_t size) {
+#pragma omp simd
+  for (std::size_t i = 0; i < size; ++i) add_exactly(high[i], low[i], factor * terms[i]);
+}
+
 void add_scaled(long double* sum, long double factor, const long double* terms, std::size_t size) {
   for (std::size_t i = 0; i < size; ++i) sum[i] += factor * terms[i];
 }
@@ -66,7 +95,7 @@ double summed_norm(std::span<const double> values) {
 }
 
 void scale_to(Vector& values, double total) {
-  const double factor = total / accurate_sum(values);
+  const double factor = total / sum_in_lanes(values);
   for (double& value : values) value *= factor;
 }
 

@@ -22,12 +22,19 @@ using Complex = std::complex<double>;
 /// While it lives, this thread takes subnormal numbers for zero. They would cost a hundred cycles each.
 class FlushSubnormals {
  public:
-  FlushSubnormals() { _mm_setcsr(before_ | flush_bits); }
+  FlushSubnormals() {
+    if (changes()) _mm_setcsr(before_ | flush_bits);
+  }
   FlushSubnormals(const FlushSubnormals&) = delete;
   FlushSubnormals& operator=(const FlushSubnormals&) = delete;
-  ~FlushSubnormals() { _mm_setcsr(before_); }
+  ~FlushSubnormals() {
+    if (changes()) _mm_setcsr(before_);
+  }
 
  private:
+  /// Writing the control register is slow, and these nest.
+  bool changes() const { return (before_ & flush_bits) != flush_bits; }
+
   static constexpr unsigned flush_bits = 0x8040;
   unsigned before_ = _mm_getcsr();
 };
@@ -38,6 +45,9 @@ void add_scaled(long double* sum, long double factor, const long double* terms, 
 inline void add_scaled(Vector& sum, double factor, const Vector& terms) {
   add_scaled(sum.data(), factor, terms.data(), sum.size());
 }
+
+/// high + low += factor·terms, where only the products are rounded.
+void add_scaled_exactly(double* high, double* low, double factor, const double* terms, std::size_t size);
 
 double summed_norm(std::span<const double> values);
 

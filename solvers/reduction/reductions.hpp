@@ -14,6 +14,10 @@ bool solve_lumped(const Request& request, Solution& solution, double most_share)
 /// the states would be needed.
 bool solve_truncated(const Request& request, Solution& solution, double most_share);
 
+/// Solves the chain of the states that last, and bounds the effect of the time spent in the others. False
+/// when that bound would not meet the tolerance in the summed norm.
+bool solve_censored(const Request& request, Solution& solution);
+
 /// The request's watched sums over other states, with storage for their weights.
 class MappedWatches {
  public:

@@ -3,9 +3,10 @@
 
 #include "cases/graph.hpp"
 #include "solvers/accuracy.hpp"
-#include "solvers/forecast.hpp"
 #include "solvers/reduction/reductions.hpp"
 #include "solvers/registry.hpp"
+#include "solvers/selection/attempts.hpp"
+#include "solvers/selection/candidates.hpp"
 #include "solvers/selection/rules.hpp"
 #include "support/numbers.hpp"
 
@@ -18,11 +19,17 @@ struct Candidate {
 };
 
 /// A gamble may cost this share of the work that it hopes to save.
-constexpr double stake = 0.5;
+constexpr double stake = 0.3;
+
+Solver trimming_uniformization() {
+  Solver solver = uniformization();
+  solver.options["trim"] = 1;
+  return solver;
+}
 
 /// The methods that state their error: first those that can reach the tolerance, cheapest first.
 std::array<Candidate, 3> rank(const Request& request) {
-  static const std::array methods{squaring(), uniformization(), rational_krylov()};
+  static const std::array methods{squaring_in_the_norm_asked(), trimming_uniformization(), rational_krylov()};
   std::array<Candidate, 3> candidates{{{methods.data(), forecast_squaring(request)},
                                        {&methods[1], forecast_uniformization(request)},
                                        {&methods[2], forecast_rational_krylov(request)}}};
@@ -30,7 +37,7 @@ std::array<Candidate, 3> rank(const Request& request) {
     const Forecast& forecast = candidate.forecast;
     return std::tuple(forecast.work > request.budget.left(),
                       std::max(forecast.least_error, request.tolerance),
-                      forecast.sure ? forecast.work : forecast.work / stake);
+                      forecast.sure ? forecast.work : forecast.work * forecast.hoped_share / stake);
   };
   std::sort(candidates.begin(), candidates.end(),
             [&](auto& a, auto& b) { return standing(a) < standing(b); });
@@ -57,21 +64,11 @@ bool may_truncate(const Request& request) { return request.norm != Norm::relativ
 constexpr double passes_worth_truncating = 50;
 constexpr double passes_worth_lumping = 1500;
 
-/// While it lives, no more than `units` of a budget can be spent.
-class Allowance {
- public:
-  Allowance(Budget& budget, double units)
-      : budget_(budget), held_back_(units < budget.left() ? budget.left() - units : 0) {
-    budget = Budget(std::min(units, budget.left()));
-  }
-  Allowance(const Allowance&) = delete;
-  Allowance& operator=(const Allowance&) = delete;
-  ~Allowance() { budget_ = Budget(budget_.left() + held_back_); }
+/// What censoring costs however small the chain is.
+constexpr double least_work_worth_censoring = 12'000;
 
- private:
-  Budget& budget_;
-  double held_back_;
-};
+/// A stiff chain of even a hundred states costs a fifth of this.
+constexpr double least_stiff_work_worth_truncating = 5e6;
 
 /// The least work of a method that can meet the tolerance; if `sure`, of one whose work is known beforehand.
 double work_to_beat(const Request& request, const std::array<Candidate, 3>& candidates, bool sure) {
@@ -96,22 +93,29 @@ void keep_better(const Request& request, Solution tried, Solution& best) {
   }
 }
 
-bool try_reduction(const Request& request, const char* name, decltype(solve_lumped) reduce, double most_share,
-                   double most_work, Solution& solution) {
-  const Allowance allowance(request.budget, most_work);
-  Solution tried;
-  bool solved = false;
-  try {
-    solved = reduce(request, tried, most_share) && stated_error(request, tried) <= request.tolerance;
-  } catch (const Stop&) {
-    solved = false;  // the whole chain may still yield
+bool truncation_applies(const Request& request, const Candidate& best) {
+  return may_truncate(request) && is_worth_reducing(request, best, passes_worth_truncating);
+}
+
+bool try_short_cuts(const Request& request, const Candidate& best, double to_beat, Solution& solution) {
+  const bool summed = request.norm != Norm::relative;
+  // Uniformization notices that by itself, but would come after a try at truncation.
+  const bool settles_anyway = best.solver->name == "uniformization" && !truncation_applies(request, best);
+  if (summed && !settles_anyway && try_settling(request, to_beat / 2, solution)) return true;
+  if (summed && to_beat > least_work_worth_censoring + passes_worth_truncating * request.pass_work() &&
+      try_censoring(request, to_beat, solution)) {
+    return true;
   }
-  tried.work.add(solution.work);
-  solution.work = tried.work;
-  if (!solved) return false;
-  solution = std::move(tried);
-  solution.method = name;
-  return true;
+  // On a line, trimming already gains much of what truncation would.
+  const double truncation_stake =
+      best.forecast.sure && summed && is_line_like(request.chain) ? stake / 3 : stake;
+  if (truncation_applies(request, best) &&
+      (best.forecast.sure || to_beat > least_stiff_work_worth_truncating) &&
+      try_truncation(request, truncation_stake * to_beat, solution)) {
+    return true;
+  }
+  return is_worth_reducing(request, best, passes_worth_lumping) &&
+         try_lumping(request, stake * to_beat, solution);
 }
 
 void solve_reachable(const Request& request, bool may_reduce, Solution& solution) {
@@ -121,15 +125,8 @@ void solve_reachable(const Request& request, bool may_reduce, Solution& solution
     return;
   }
   const auto candidates = rank(request);
-  const bool truncates = may_reduce && may_truncate(request) &&
-                         is_worth_reducing(request, candidates[0], passes_worth_truncating);
-  const double for_reduction = stake * work_to_beat(request, candidates, request.norm == Norm::relative);
-  if (truncates && try_reduction(request, "truncation", solve_truncated, 0.25, for_reduction, solution))
-    return;
-  if (may_reduce && is_worth_reducing(request, candidates[0], passes_worth_lumping) &&
-      try_reduction(request, "lumping", solve_lumped, 0.5, for_reduction, solution)) {
-    return;
-  }
+  const double to_beat = work_to_beat(request, candidates, request.norm == Norm::relative);
+  if (may_reduce && try_short_cuts(request, candidates[0], to_beat, solution)) return;
   double error = infinity;
   for (const Candidate& candidate : candidates) {
     const bool answered = solution.status == Status::finished && !solution.method.empty();
@@ -151,8 +148,8 @@ void solve_reachable(const Request& request, bool may_reduce, Solution& solution
     error = stated_error(request, solution);
     if (error <= request.tolerance) return;
   }
-  if (truncates && for_reduction < infinity)
-    try_reduction(request, "truncation", solve_truncated, 0.25, infinity, solution);
+  if (may_reduce && truncation_applies(request, candidates[0]) && to_beat < infinity)
+    try_truncation(request, infinity, solution);
 }
 
 /// States that cannot be reached cost work, and would spoil a relative bound with their zeros.

@@ -17,7 +17,7 @@ Pick published_pick(double rate_ratio, std::size_t states);
 /// What `auto` tries first.
 Pick automatic_pick(const Request& request);
 
-/// `auto` without lumping and truncation: what those two, and aggregation, use for the chains that they make.
+/// `auto` without its reductions: what they, and aggregation, use for the chains that they make.
 Solution solve_unreduced(const Request& request);
 
 /// Adopts an inner solution's work, and stops as it did if it did not finish.

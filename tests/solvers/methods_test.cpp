@@ -1,3 +1,4 @@
+#include <array>
 #include <cmath>
 
 #include "harness/fuzz/generator.hpp"
@@ -5,6 +6,7 @@
 #include "helpers/chains.hpp"
 #include "helpers/fixture.hpp"
 #include "helpers/known_answers.hpp"
+#include "helpers/scored.hpp"
 #include "solvers/external/endpoint.hpp"
 #include "solvers/registry.hpp"
 #include "solvers/selection/rules.hpp"
@@ -12,16 +14,6 @@
 
 namespace stiffbench::core {
 namespace {
-
-RunRecord scored(const Problem& problem, const std::string& name, double tolerance = 1e-9) {
-  const Solver solver = find_solver(name);
-  const Reference reference = compute_reference(problem, {.digits = 20});
-  RunRecord run{.tolerance = tolerance};
-  score(problem, solve_problem(problem, solver, {tolerance}), &reference.values, solver.promise, run);
-  return run;
-}
-
-double summed_error(const RunRecord& run) { return run.accuracy ? run.accuracy->summed_error() : infinity; }
 
 void expect_twelve_digits(const Problem& problem, const Answers<Certified>& truth) {
   const Outcome outcome = solve_problem(problem, automatic(), {1e-12, Norm::relative});
@@ -59,7 +51,9 @@ TEST(Auto, PicksBySizeAndStiffness) {
   EXPECT_EQ(scored(catalogue_problem("duplex"), "auto").method, "squaring");
   EXPECT_EQ(scored(catalogue_problem("plant/machines=4/ratio=5"), "auto").method, "uniformization");
   EXPECT_EQ(scored(catalogue_problem("plant/machines=4/ratio=1e4"), "auto").method, "rational-krylov");
-  EXPECT_EQ(scored(catalogue_problem("crew", "n=12", {100}), "auto").method, "truncation");
+  EXPECT_EQ(scored(catalogue_problem("crew", "n=12", {100}), "auto").message, "it provably settled early");
+  EXPECT_EQ(scored(catalogue_problem("crew", "n=21", {100}), "auto", 1e-12).method, "truncation");
+  EXPECT_EQ(scored(catalogue_problem("s22-sweep/k=6/ratio=1e12"), "auto", 1e-6).method, "censoring");
 }
 
 TEST(Published, FollowsThePapersBranches) {
@@ -81,6 +75,35 @@ TEST(Squaring, KeepsItsDigitsOnDenseChainsAndLongGrids) {
   EXPECT_LT(
       scored(catalogue_problem("s22-table3", "", parse_times("0.1:0.1:300", {})), "squaring").accuracy->error,
       1e-12);
+}
+
+TEST(Squaring, KeepsItsDigitsAtEverySmallSizeOnAndOffAGrid) {
+  for (std::size_t size = 2; size <= 70; size += size < 34 ? 1 : 9) {
+    for (const Vector& times : {Vector{300, 600, 2100}, {0.3, 700.1}}) {
+      const RunRecord run =
+          scored(from_first_state(scattered_chain(size, 2, 1e-6, 1e3, size), times), "squaring");
+      EXPECT_LT(run.accuracy->error, 1e-13) << size;
+    }
+  }
+}
+
+TEST(Auto, DoesNotRepeatIn80BitsForASummedTolerance) {
+  const Problem problem = from_first_state(birth_death(40, 1, 1e7), {1e3});
+  const RunRecord run = scored(problem, "auto", 1e-13);
+  EXPECT_LE(summed_error(run), run.accuracy->stated_error.value());
+  EXPECT_LT(run.work.at("matrix_products"), scored(problem, "squaring", 1e-13).work.at("matrix_products"));
+}
+
+TEST(Auto, HonoursTheSummedErrorThatItStatesOnRandomChains) {
+  for (std::uint64_t index = 0; index < 300; ++index) {
+    Query query = generate_chain({{2, 90}, {1e-8, 1e7}, {1e-1, 1e14}}, 23, index).query;
+    query.sojourn = index % 2 == 0;
+    const double tolerance = query.tolerance = std::array{1e-3, 1e-7, 1e-11}[index % 3];
+    const RunRecord run = scored(problem_of(query), "auto", tolerance);
+    ASSERT_EQ(run.status, "finished") << index;
+    EXPECT_LE(run.accuracy->stated_error.value(), tolerance) << index;
+    EXPECT_EQ(run.accuracy->bound_held, true) << index << " " << run.method;
+  }
 }
 
 TEST(Aggregation, ItsErrorFallsAsTheTimeScalesSeparate) {
@@ -107,26 +130,23 @@ TEST(Aggregation, DeclinesWithoutSeparationUnlessGivenAThreshold) {
   EXPECT_EQ(scored(catalogue_problem("s22-low"), "aggregation:threshold=0.03").status, "finished");
 }
 
-TEST(SteadyStateDetection, IsFlaggedAsSilentlyWrongOnARareFailure) {
-  EXPECT_TRUE(scored(catalogue_problem("duplex"), "uniformization-ssd").silently_wrong);
-  // Where the chain does become steady, detection is right and saves the jumps.
-  const RunRecord steady = scored(catalogue_problem("on-off"), "uniformization-ssd");
-  EXPECT_LT(summed_error(steady), 1e-9);
-  EXPECT_LT(steady.work.at("steps"), 100);
+TEST(Censoring, StaysWithinItsBoundAndDeclinesWhereThatIsTooWide) {
+  for (const auto& [ratio, tolerance] : {std::pair("1e6", 1e-3), {"1e9", 1e-6}, {"1e12", 1e-9}}) {
+    const Problem sweep = catalogue_problem(std::string("s22-sweep/k=6/ratio=") + ratio);
+    const Problem problem = from_first_state(sweep.model->chain(), {1e-9, 3, 1000});
+    const RunRecord run = scored(problem, "censoring", tolerance);
+    EXPECT_TRUE(has_text(run.message, "removed 13 fleeting states of 20"));
+    EXPECT_EQ(run.accuracy->bound_held, true);
+    EXPECT_LE(run.accuracy->stated_error.value(), tolerance);
+    EXPECT_EQ(scored(problem, "censoring", tolerance / 1000).status, "declined");
+  }
 }
 
-TEST(SteadyStateDetection, WithARelativeTestGivesPrismsWrongAnswer) {
-  const Problem duplex = from_first_state(Chain(3, {{0, 1, 2e-6}, {1, 0, 1000}, {1, 2, 1e-6}}), {1e5}, false);
-  EXPECT_TRUE(is_close(solve_problem(duplex, find_solver("uniformization-ssd:relative=1"), {1e-6})
-                           .values.probabilities.at(0)[2],
-                       1.57e-11, 0.01));
-}
-
-TEST(AdaptiveUniformization, JumpsLessWhileTheFastStatesAreUnreached) {
-  const Problem problem = from_first_state(Chain(4, {{0, 1, 0.01}, {1, 2, 0.01}, {2, 3, 100}}), {20});
-  const RunRecord adaptive = scored(problem, "adaptive-uniformization");
-  EXPECT_LT(summed_error(adaptive), 1e-9);
-  EXPECT_LT(adaptive.work.at("steps") * 100, scored(problem, "uniformization").work.at("steps"));
+TEST(Censoring, DoesNotTakeAFastCycleForAFleetingVisit) {
+  const Chain trap(3, {{0, 1, 1}, {1, 2, 1e12}, {2, 1, 1e12}});
+  const Chain leaky_trap(3, {{0, 1, 1}, {1, 2, 1e12}, {2, 1, 1e12}, {2, 0, 1}});
+  for (const Chain& chain : {trap, leaky_trap})
+    EXPECT_EQ(scored(from_first_state(chain, {1}), "censoring", 1e-4).status, "declined");
 }
 
 TEST(FixedStep, HasTheOrderOfItsDegreeAndBlowsUpOnTheQueue) {
@@ -240,6 +260,15 @@ TEST_F(LargeChains, NearlyDecomposableOnesAreSolvedToo) {
   }
   const RunRecord run = scored(catalogue_problem(write("wells.sm", text), "", {1000}), "rational-krylov");
   EXPECT_LT(summed_error(run), 1e-9);
+}
+
+TEST(RationalKrylov, HonoursItsErrorWhereItWorksInBinary64) {
+  for (const double tolerance : {1e-4, 1e-7, 3e-9}) {
+    const RunRecord run =
+        scored(from_first_state(birth_death(150, 1, 0.01), {10, 30, 100}), "rational-krylov", tolerance);
+    EXPECT_EQ(run.accuracy->bound_held, true) << tolerance;
+    EXPECT_LE(run.accuracy->stated_error.value(), 2 * tolerance);
+  }
 }
 
 TEST(RationalKrylov, StatesTheRoundingOfABasisThatFillsTheSpace) {

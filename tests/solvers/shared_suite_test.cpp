@@ -29,6 +29,10 @@ class EverySolver : public testing::TestWithParam<std::string> {
                                         {2, 0, 2},    {1, 3, 0.01}, {2, 3, 0.01}};
     for (State state = 3; state < 120; ++state)
       transitions.insert(transitions.end(), {{state, state + 1, 0.01}, {state + 1, state, 2}});
+    // Censoring needs states that are left far sooner still.
+    if (GetParam() == "censoring") {
+      for (Transition& transition : transitions) transition.rate *= transition.rate > 1 ? 1e9 : 1;
+    }
     return {121, transitions};
   }
 };

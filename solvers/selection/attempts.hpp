@@ -1,0 +1,34 @@
+#pragma once
+
+#include <algorithm>
+
+#include "solvers/solver.hpp"
+
+/// Ways round the long way, which may or may not meet the tolerance. Each is given up after `most_work`, adds
+/// its work to the solution's, and fills that in only if it succeeds.
+namespace stiffbench::core {
+
+bool try_truncation(const Request& request, double most_work, Solution& solution);
+bool try_lumping(const Request& request, double most_work, Solution& solution);
+
+/// These two bound only the summed error.
+bool try_censoring(const Request& request, double most_work, Solution& solution);
+bool try_settling(const Request& request, double most_work, Solution& solution);
+
+/// While it lives, no more than `units` of a budget can be spent.
+class Allowance {
+ public:
+  Allowance(Budget& budget, double units)
+      : budget_(budget), held_back_(units < budget.left() ? budget.left() - units : 0) {
+    budget = Budget(std::min(units, budget.left()));
+  }
+  Allowance(const Allowance&) = delete;
+  Allowance& operator=(const Allowance&) = delete;
+  ~Allowance() { budget_ = Budget(budget_.left() + held_back_); }
+
+ private:
+  Budget& budget_;
+  double held_back_;
+};
+
+}  // namespace stiffbench::core
