@@ -200,7 +200,7 @@ class Grammar {
         .times()
         .properties()
         .text("--suite", run.suite, "NAME",
-              "quick, full, large, studies or bundles; quick when there is no MODEL")
+              "quick, full, held-out, large, studies or bundles; quick when there is no MODEL")
         .solvers("Solvers, with commas; every built-in one when none is given")
         .tolerance("Tolerances, with commas")
         .out("DIR", "Where results.json and report.html go (out)", false)

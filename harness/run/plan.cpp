@@ -20,7 +20,7 @@ struct SuiteDefaults {
 
 SuiteDefaults defaults_for(const std::string& suite) {
   if (suite == "quick") return {{1e-6, 1e-9}, 2e7, 3};
-  if (suite == "full") return {{1e-4, 1e-8, 1e-12}, 8e7, 3};
+  if (suite == "full" || suite == "held-out") return {{1e-4, 1e-8, 1e-12}, 8e7, 5};
   if (suite == "large") return {{1e-9}, 8e7, 3, 6e9};
   return {};
 }
