@@ -33,6 +33,10 @@ struct Campaign {
   std::uint64_t shard = 1;
   std::uint64_t shards = 1;
   double budget = 0;
+
+  bool has_the_runs_of(const Campaign& other) const {
+    return plan == other.plan && shard == other.shard && shards == other.shards;
+  }
 };
 
 struct SolverRecord {

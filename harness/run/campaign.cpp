@@ -2,6 +2,7 @@
 
 #include <malloc.h>
 
+#include <map>
 #include <set>
 
 #include "harness/bundle/study.hpp"
@@ -44,9 +45,9 @@ class Runner {
         refuse({description.model}, "it changed while the campaign was running");
       const std::optional<Reference> reference = describe(description, problem);
       malloc_trim(0);  // or a child's use of memory that was freed here would go uncounted
-      run_in_batches({description.name, problem, reference ? &reference->values : nullptr, planned.budget,
-                      options_.solvers.limits(), options_.jobs, plan_.repetitions},
-                     trials);
+      run_and_save({description.name, problem, reference ? &reference->values : nullptr, planned.budget,
+                    options_.solvers.limits(), options_.jobs, plan_.repetitions},
+                   trials);
     }
     const bool has_bundles = std::any_of(record_.bundles.begin(), record_.bundles.end(),
                                          [&](auto& own) { return own.case_name == description.name; });
@@ -58,6 +59,7 @@ class Runner {
   }
 
   void finish() {
+    put_runs_in_planned_order();
     for (SolverRecord& solver : record_.solvers) {
       for (const RunRecord& run : record_.runs) {
         if (run.solver == solver.name && !run.version.empty()) solver.version = run.version;
@@ -113,18 +115,30 @@ class Runner {
     return reference;
   }
 
-  void run_in_batches(const Bench& bench, const std::vector<Trial>& trials) {
-    // Runs without a reference are judged by each other, so they go together.
-    const std::size_t batch = bench.truth == nullptr ? trials.size() : 4 * bench.jobs - 3;
-    for (auto first = trials.begin(); first != trials.end();) {
-      const auto end = first + std::min(static_cast<std::ptrdiff_t>(batch), trials.end() - first);
-      show(fmt::format("{}: {} at {}", bench.case_name, first->solver->name, shortest(first->tolerance)));
-      for (RunRecord& run : run_trials(bench, {first, end})) {
-        journal_.add(run);
-        record_.runs.push_back(std::move(run));
-      }
-      first = end;
+  void run_and_save(const Bench& bench, const std::vector<Trial>& trials) {
+    const auto starting = [&](const Trial& trial) {
+      show(fmt::format("{}: {} at {}", bench.case_name, trial.solver->name, shortest(trial.tolerance)));
+    };
+    const auto finished = [&](RunRecord run) {
+      journal_.add(run);
+      record_.runs.push_back(std::move(run));
+    };
+    run_trials(bench, trials, {starting, finished});
+  }
+
+  /// The order in which runs finish depends on the machine.
+  void put_runs_in_planned_order() {
+    std::map<std::tuple<std::string, std::string, double>, std::size_t> places;
+    for (const PlannedCase& planned : plan_.cases) {
+      for (const auto& [index, tolerance] : planned.runs)
+        places.emplace(std::tuple(planned.description.name, plan_.solvers[index].solver.name, tolerance),
+                       places.size());
     }
+    const auto place_of = [&](const RunRecord& run) {
+      return places[{run.case_name, run.solver, run.tolerance}];
+    };
+    std::stable_sort(record_.runs.begin(), record_.runs.end(),
+                     [&](const RunRecord& a, const RunRecord& b) { return place_of(a) < place_of(b); });
   }
 
   const RunOptions& options_;
@@ -140,8 +154,7 @@ std::optional<Record> already_finished(const RunOptions& options, const Campaign
   const std::string path = path_in(options.out, "results.json");
   if (!options.resume || Journal::command_of(options.out) || !is_file(path)) return std::nullopt;
   Record record = read_record(path);
-  const bool same = record.campaign.plan == campaign.plan && record.campaign.shard == campaign.shard &&
-                    record.campaign.shards == campaign.shards;
+  const bool same = record.campaign.has_the_runs_of(campaign);
   return same && record.environment.build == this_environment().build ? std::optional(std::move(record))
                                                                       : std::nullopt;
 }

@@ -28,8 +28,7 @@ struct Running {
     if (clock.seconds() < next_look) return std::nullopt;
     next_look = clock.seconds() + look_interval;
     if (static_cast<double>(child.resident_bytes()) - inherited_bytes <= limits.bytes) return std::nullopt;
-    return Isolated{Status::out_of_memory,
-                    fmt::format("used more than {} MB", significant(limits.bytes / 0x1p20, 6))};
+    return Isolated{Status::out_of_memory, limits.memory_exceeded()};
   }
 };
 

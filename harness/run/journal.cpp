@@ -54,8 +54,7 @@ std::size_t Journal::take_in(const std::string& text, Record& record) const {
       line->check_format(journal_format);
       const auto campaign = line->at("campaign").as<Campaign>();
       const auto environment = line->at("environment").as<Environment>();
-      if (campaign.plan != record.campaign.plan || campaign.shard != record.campaign.shard ||
-          campaign.shards != record.campaign.shards) {
+      if (!campaign.has_the_runs_of(record.campaign)) {
         refuse({path_}, "it was begun with other cases, solvers or settings: {}",
                join(line->at("arguments").as<std::vector<std::string>>(), " "));
       }

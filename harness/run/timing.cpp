@@ -3,6 +3,7 @@
 #include <benchmark/benchmark.h>
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 
 #include "support/stopwatch.hpp"
@@ -14,7 +15,6 @@ namespace {
 constexpr double least_repetition_seconds = 3e-4;
 /// A fresh process is slow until its pages are touched and its branches learnt.
 constexpr double least_warm_up_seconds = 1e-3;
-constexpr double longest_warm_up_seconds = 0.01;
 constexpr double most_seconds_in_all = 1;
 
 class Collector final : public benchmark::BenchmarkReporter {
@@ -23,6 +23,7 @@ class Collector final : public benchmark::BenchmarkReporter {
 
   void ReportRuns(const std::vector<Run>& runs) override {
     for (const Run& run : runs) {
+      Timing& timing = timings.at(static_cast<std::size_t>(run.family_index));
       if (run.run_type == Run::RT_Iteration) timing.repetitions.push_back(run.GetAdjustedRealTime());
       if (run.aggregate_name == "stddev") timing.spread = run.GetAdjustedRealTime();
       if (run.aggregate_name == "median" || timing.repetitions.size() == 1)
@@ -30,45 +31,55 @@ class Collector final : public benchmark::BenchmarkReporter {
     }
   }
 
-  Timing timing;
+  std::vector<Timing> timings;
 };
+
+double seconds_of(const TimedWork& timed) {
+  const Stopwatch stopwatch;
+  const std::optional<double> own = timed.work();
+  return own ? *own : stopwatch.seconds();
+}
+
+double warm_up(const TimedWork& timed) {
+  timed.work();
+  const Stopwatch stopwatch;
+  int runs = 0;
+  for (; runs == 0 || stopwatch.seconds() < least_warm_up_seconds; ++runs) timed.work();
+  return stopwatch.seconds() / runs;
+}
 
 }  // namespace
 
 void prepare_timing() {
+  static std::string program = "stiffbench";
+  std::string flag = "--benchmark_enable_random_interleaving=true";
+  std::array arguments{program.data(), flag.data()};
+  int count = arguments.size();
+  benchmark::Initialize(&count, arguments.data());
   benchmark::CPUInfo::Get();
   benchmark::SystemInfo::Get();
 }
 
-Timing time_repeatedly(const std::function<std::optional<double>()>& work, double expected_seconds,
-                       int repetitions) {
-  const auto once = [&] {
-    const Stopwatch stopwatch;
-    const std::optional<double> own = work();
-    return own ? *own : stopwatch.seconds();
-  };
-  if (expected_seconds < longest_warm_up_seconds) {
-    once();
-    const Stopwatch stopwatch;
-    int runs = 0;
-    for (; runs == 0 || stopwatch.seconds() < least_warm_up_seconds; ++runs) once();
-    expected_seconds = stopwatch.seconds() / runs;
-  }
-  const auto iterations = static_cast<benchmark::IterationCount>(
-      std::ceil(least_repetition_seconds / std::max(expected_seconds, 1e-6)));
+std::vector<Timing> time_repeatedly(const std::vector<TimedWork>& works, int repetitions) {
   benchmark::ClearRegisteredBenchmarks();
-  benchmark::RegisterBenchmark("solve",
-                               [&](benchmark::State& state) {
-                                 while (state.KeepRunning()) state.SetIterationTime(once());
-                               })
-      ->UseManualTime()
-      ->Unit(benchmark::kSecond)
-      ->Iterations(iterations)
-      ->Repetitions(static_cast<int>(
-          std::clamp(most_seconds_in_all / expected_seconds, 1.0, static_cast<double>(repetitions))));
+  for (const TimedWork& timed : works) {
+    const double seconds = timed.is_brief() ? warm_up(timed) : timed.expected_seconds;
+    const auto repeat = [&timed, shared = works.size() > 1](benchmark::State& state) {
+      if (shared) timed.work();  // another work has had the caches
+      while (state.KeepRunning()) state.SetIterationTime(seconds_of(timed));
+    };
+    benchmark::RegisterBenchmark("solve", repeat)
+        ->UseManualTime()
+        ->Unit(benchmark::kSecond)
+        ->Iterations(static_cast<benchmark::IterationCount>(
+            std::ceil(least_repetition_seconds / std::max(seconds, 1e-6))))
+        ->Repetitions(static_cast<int>(
+            std::clamp(most_seconds_in_all / seconds, 1.0, static_cast<double>(repetitions))));
+  }
   Collector collector;
+  collector.timings.resize(works.size());
   benchmark::RunSpecifiedBenchmarks(&collector, ".");
-  return collector.timing;
+  return collector.timings;
 }
 
 }  // namespace stiffbench::core

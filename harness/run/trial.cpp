@@ -1,6 +1,8 @@
 #include "harness/run/trial.hpp"
 
 #include <cmath>
+#include <span>
+#include <utility>
 
 #include "harness/run/isolation.hpp"
 #include "harness/run/timing.hpp"
@@ -13,11 +15,15 @@
 namespace stiffbench::core {
 namespace {
 
+/// The longest that a scored run waits for others before it is timed and saved.
+constexpr double most_waiting_seconds = 2;
+
 struct Scored {
   RunRecord run;
   double seconds = 0;
   /// The distribution at the last time, kept only where there is no reference.
   Vector last;
+  Trial trial;
 };
 
 Outcome solve(const Bench& bench, const Trial& trial) {
@@ -34,10 +40,8 @@ std::string score_here(const Bench& bench, const Trial& trial) {
   const std::size_t peak = own_memory_bytes("VmHWM") - own_memory_bytes("RssFile");
   if (!trial.solver->external) run.peak_memory_bytes = peak - std::min(peak, bytes_before);
   if (static_cast<double>(run.peak_memory_bytes.value_or(0)) > bench.limits.bytes) {
-    score(bench.problem,
-          {Status::out_of_memory,
-           fmt::format("used more than {} MB", significant(bench.limits.bytes / 0x1p20, 6))},
-          nullptr, Norm::absolute, run);
+    score(bench.problem, {Status::out_of_memory, bench.limits.memory_exceeded()}, nullptr, Norm::absolute,
+          run);
   } else {
     score(bench.problem, outcome, bench.truth, trial.solver->promise, run);
   }
@@ -71,16 +75,27 @@ ProcessLimits limits_for(const Bench& bench, const std::vector<Trial>& trials, d
           bench.limits.bytes * (external ? 2 : 1)};
 }
 
-std::optional<Timing> time_alone(const Bench& bench, const Trial& trial, double expected_seconds) {
+TimedWork work_of(const Bench& bench, const Scored& scored) {
+  return {[&] { return solve(bench, scored.trial).reported_seconds; }, scored.seconds};
+}
+
+/// In one process. If that fails, each is tried alone.
+void time_together(const Bench& bench, std::span<Scored> group) {
+  const Trial& first = group[0].trial;
   const auto job = [&] {
     // An external program's first answer includes its start.
-    if (trial.solver->external && expected_seconds < 1) solve(bench, trial);
-    return JsonWriter::text_of(time_repeatedly([&] { return solve(bench, trial).reported_seconds; },
-                                               expected_seconds, bench.repetitions));
+    if (first.solver->external && group[0].seconds < 1) solve(bench, first);
+    std::vector<TimedWork> works;
+    for (const Scored& scored : group) works.push_back(work_of(bench, scored));
+    return JsonWriter::text_of(time_repeatedly(works, bench.repetitions));
   };
-  const Isolated result = run_isolated({job}, 1, limits_for(bench, {trial}, bench.repetitions + 3))[0];
-  if (result.status != Status::finished) return std::nullopt;
-  return JsonReader::parse(result.text, "a run's time").as<Timing>();
+  const Isolated result = run_isolated({job}, 1, limits_for(bench, {first}, bench.repetitions + 3))[0];
+  if (result.status == Status::finished) {
+    const auto timings = JsonReader::parse(result.text, "the runs' times").as<std::vector<Timing>>();
+    for (std::size_t i = 0; i < group.size(); ++i) group[i].run.time = timings.at(i);
+  } else if (group.size() > 1) {
+    for (Scored& scored : group) time_together(bench, {&scored, 1});
+  }
 }
 
 void add_disagreements(std::vector<Scored>& all) {
@@ -101,9 +116,7 @@ void add_disagreements(std::vector<Scored>& all) {
   }
 }
 
-}  // namespace
-
-std::vector<RunRecord> run_trials(const Bench& bench, const std::vector<Trial>& trials) {
+std::vector<Scored> score_trials(const Bench& bench, const std::vector<Trial>& trials) {
   std::vector<Scored> scored(trials.size());
   for (const bool external : {false, true}) {
     std::vector<std::size_t> positions;
@@ -121,13 +134,38 @@ std::vector<RunRecord> run_trials(const Bench& bench, const std::vector<Trial>& 
       scored[positions[i]] = read_scored(bench, alike[i], results[i]);
   }
   add_disagreements(scored);
-  std::vector<RunRecord> runs;
-  for (std::size_t i = 0; i < trials.size(); ++i) {
-    if (scored[i].run.finished() && bench.repetitions > 0)
-      scored[i].run.time = time_alone(bench, trials[i], scored[i].seconds);
-    runs.push_back(std::move(scored[i].run));
+  for (std::size_t i = 0; i < trials.size(); ++i) scored[i].trial = trials[i];
+  return scored;
+}
+
+}  // namespace
+
+void run_trials(const Bench& bench, const std::vector<Trial>& trials, const TrialEvents& events) {
+  std::vector<Scored> waiting;
+  Stopwatch waited;
+  const auto finish_waiting = [&] {
+    if (!waiting.empty()) time_together(bench, waiting);
+    for (Scored& scored : std::exchange(waiting, {})) events.finished(std::move(scored.run));
+  };
+  // Runs without a reference are judged by each other, so they go together.
+  const std::size_t batch = bench.truth == nullptr ? trials.size() : 4 * bench.jobs - 3;
+  for (auto first = trials.begin(); first != trials.end();) {
+    const auto end = first + std::min(static_cast<std::ptrdiff_t>(batch), trials.end() - first);
+    if (first->solver->external || waited.seconds() > most_waiting_seconds) finish_waiting();
+    events.starting(*first);
+    for (Scored& scored : score_trials(bench, {first, end})) {
+      const bool timed = scored.run.finished() && bench.repetitions > 0;
+      if (timed && !scored.trial.solver->external && work_of(bench, scored).is_brief()) {
+        if (waiting.empty()) waited = Stopwatch();
+        waiting.push_back(std::move(scored));
+        continue;
+      }
+      if (timed) time_together(bench, {&scored, 1});
+      events.finished(std::move(scored.run));
+    }
+    first = end;
   }
-  return runs;
+  finish_waiting();
 }
 
 }  // namespace stiffbench::core

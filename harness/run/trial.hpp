@@ -1,5 +1,6 @@
 #pragma once
 
+#include <functional>
 #include <vector>
 
 #include "harness/solver_choice.hpp"
@@ -24,8 +25,14 @@ struct Trial {
   double tolerance = 0;
 };
 
-/// Scores the trials, `jobs` at a time, and then times them one by one with nothing else running. Without a
-/// reference, each gets its disagreement with the others instead of a score.
-std::vector<RunRecord> run_trials(const Bench& bench, const std::vector<Trial>& trials);
+struct TrialEvents {
+  std::function<void(const Trial&)> starting;
+  std::function<void(RunRecord)> finished;
+};
+
+/// Scores the trials, `jobs` at a time, and times them with nothing else running. Brief ones wait a moment to
+/// be timed together, so they finish out of order. Without a reference, each gets its disagreement with the
+/// others instead of a score.
+void run_trials(const Bench& bench, const std::vector<Trial>& trials, const TrialEvents& events);
 
 }  // namespace stiffbench::core
