@@ -106,15 +106,13 @@ ExitStatus bundle_build_command(const Arguments& arguments) {
   std::vector<std::string> where;
   for (std::size_t i = 0; i < bundle.axes.size(); ++i)
     where.push_back(bundle.axes[i].name + "=" + significant(built.worst_point[i], 4));
-  std::fputs(fmt::format("stiffbench: the tolerance of {} was NOT met: the error is {} at {}.{}\n",
-                         shortest(bundle.tolerance), significant(bundle.error, 2), join(where, ","),
-                         built.rough_axes.empty()
-                             ? ""
-                             : " The measure is not smooth along " + join(built.rough_axes, ", ") +
-                                   "; split the range at any kink.")
-                 .c_str(),
-             stderr);
-  return check_failed;
+  const std::string hint = built.rough_axes.empty()
+                               ? ""
+                               : " The measure is not smooth along " + join(built.rough_axes, ", ") +
+                                     "; split the range at any kink.";
+  return complain(check_failed, fmt::format("the tolerance of {} was NOT met: the error is {} at {}.{}",
+                                            shortest(bundle.tolerance), significant(bundle.error, 2),
+                                            join(where, ","), hint));
 }
 
 ExitStatus bundle_eval_command(const Arguments& arguments) {

@@ -7,7 +7,6 @@
 
 #include "harness/cli/grammar.hpp"
 #include "harness/run/journal.hpp"
-#include "support/encoding.hpp"
 #include "support/files.hpp"
 
 namespace stiffbench::core {
@@ -35,11 +34,6 @@ void recall_campaign(Arguments& arguments) {
   recalled.format = arguments.format;
   recalled.out = out;
   arguments = std::move(recalled);
-}
-
-ExitStatus complain(ExitStatus status, const std::string& message) {
-  std::fputs(("stiffbench: " + printable(message) + '\n').c_str(), stderr);
-  return status;
 }
 
 }  // namespace

@@ -3,6 +3,7 @@
 #include <cstdio>
 #include <cstring>
 
+#include "support/encoding.hpp"
 #include "support/numbers.hpp"
 #include "support/text.hpp"
 
@@ -44,6 +45,11 @@ void print_tables(const std::vector<Table>& tables, const std::string& format) {
     texts.push_back(format == "csv" ? csv_text(table)
                                     : (format == "markdown" ? markdown_text(table) : terminal_text(table)));
   print(join(texts, "\n"));
+}
+
+ExitStatus complain(ExitStatus status, const std::string& message) {
+  std::fputs(("stiffbench: " + printable(message) + '\n').c_str(), stderr);
+  return status;
 }
 
 }  // namespace stiffbench::core

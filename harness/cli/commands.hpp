@@ -11,6 +11,9 @@ namespace stiffbench::core {
 
 enum ExitStatus { done = 0, check_failed = 1, bad_input = 2, out_of_resources = 3 };
 
+/// Says what went wrong on standard error, and returns `status`.
+ExitStatus complain(ExitStatus status, const std::string& message);
+
 /// Whatever any command can be told. Each reads its own part.
 struct Arguments {
   /// MODEL, RESULTS, FILE or DIR.

@@ -118,22 +118,17 @@ ExitStatus solve_command(const Arguments& arguments) {
 
   const CheckedAnswer answer = solve_checked(problem, contestant.solver, options, arguments.certify);
   if (answer.outcome.status != Status::finished) {
-    std::fputs(fmt::format("stiffbench: no answer: {} {}: {}\n",
-                           problem.tasks.empty() ? "elimination" : contestant.solver.name,
-                           name_of(answer.outcome.status), answer.outcome.message)
-                   .c_str(),
-               stderr);
-    return answer.outcome.status == Status::out_of_memory ? out_of_resources : check_failed;
+    return complain(
+        answer.outcome.status == Status::out_of_memory ? out_of_resources : check_failed,
+        fmt::format("no answer: {} {}: {}", problem.tasks.empty() ? "elimination" : contestant.solver.name,
+                    name_of(answer.outcome.status), answer.outcome.message));
   }
   print_solution(problem, answer, contestant.solver.name, options, arguments.format);
   if (answer.met) return done;
   const bool large = options.norm == Norm::relative && question.model->size() > 1000;
-  std::fputs(fmt::format("stiffbench: the tolerance of {} was NOT reached. {}{}\n",
-                         shortest(options.tolerance), error_statement(answer, options),
-                         large ? " On a large chain, --absolute asks for less." : "")
-                 .c_str(),
-             stderr);
-  return check_failed;
+  return complain(check_failed, fmt::format("the tolerance of {} was NOT reached. {}{}",
+                                            shortest(options.tolerance), error_statement(answer, options),
+                                            large ? " On a large chain, --absolute asks for less." : ""));
 }
 
 ExitStatus reference_command(const Arguments& arguments) {

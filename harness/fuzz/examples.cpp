@@ -39,7 +39,7 @@ RunRecord score_answer(const Problem& problem, const Query& query, const Solutio
                   .work = answer.work};
   RunRecord run{.tolerance = query.tolerance};
   // The protocol carries no intervals, so a simulation is taken at its word like any other solver.
-  score(problem, outcome, &truth, promise == Norm::confidence ? Norm::absolute : promise, run);
+  score(problem, outcome, &truth, measurable(promise), run);
   return run;
 }
 

@@ -68,7 +68,7 @@ void complete(Finding& finding, std::size_t number, const Contestant& contestant
 
 FuzzReport fuzz(const Contestant& contestant, const FuzzOptions& options) {
   FuzzReport report{contestant.solver.name, options.norm.value_or(contestant.solver.promise)};
-  if (report.norm == Norm::confidence) report.norm = Norm::absolute;
+  report.norm = measurable(report.norm);
   Endpoint endpoint = endpoint_for(contestant, report.norm, budget_for(options.ranges), options.limits);
   Examiner examiner(endpoint, report.norm, options.factor * options.tolerance);
   std::map<std::tuple<std::string, std::string, bool>, Finding> groups;

@@ -49,7 +49,7 @@ class Session {
       : contestant_(contestant),
         profile_(profile),
         endpoint_(endpoint_for(contestant, profile.norm(), budget_for(profile.domain), limits)),
-        bound_norm_(endpoint_.promise() == Norm::confidence ? Norm::absolute : endpoint_.promise()),
+        bound_norm_(measurable(endpoint_.promise())),
         evidence{this_environment(), contestant.record, identity_of(contestant),
                  std::string(name_of(bound_norm_))} {
     if (!contestant.external) evidence.solver.version = "stiffbench " + product_version();
