@@ -29,12 +29,13 @@ STIFFBENCH_VECTORISED double rescale(double* entries, std::size_t rows, std::siz
   return drift;
 }
 
-template <typename Unit, typename Real>
+/// A `Unit` holds `lanes` entries.
+template <typename Unit, std::size_t lanes, typename Real>
 [[gnu::always_inline]] inline void form_rows_in(const HornerStep<Real>& step, std::size_t first,
                                                 std::size_t end) {
-  const std::size_t units = step.power.columns() * sizeof(Real) / sizeof(Unit);
+  const std::size_t units = step.power.columns() / lanes;
   const auto load = [&](std::size_t row, std::size_t i, Unit& unit) {
-    std::memcpy(&unit, step.power[row] + i * (sizeof(Unit) / sizeof(Real)), sizeof(Unit));
+    std::memcpy(&unit, step.power[row] + i * lanes, sizeof(Unit));
   };
   for (std::size_t from = first; from < end; ++from) {
     const Chain::Edges edges = step.chain.edges(from);
@@ -47,7 +48,7 @@ template <typename Unit, typename Real>
         load(to, i, term);
         sum += rate * step.factor * term;
       }
-      std::memcpy(row + i * (sizeof(Unit) / sizeof(Real)), &sum, sizeof(Unit));
+      std::memcpy(row + i * lanes, &sum, sizeof(Unit));
     }
     row[from] += row_total;
   }
@@ -56,11 +57,11 @@ template <typename Unit, typename Real>
 }  // namespace
 
 STIFFBENCH_VECTORISED void form_rows(const HornerStep<double>& step, std::size_t first, std::size_t end) {
-  form_rows_in<double __attribute__((vector_size(row_lanes * sizeof(double))))>(step, first, end);
+  form_rows_in<double __attribute__((vector_size(row_lanes * sizeof(double)))), row_lanes>(step, first, end);
 }
 
 void form_rows(const HornerStep<long double>& step, std::size_t first, std::size_t end) {
-  form_rows_in<long double>(step, first, end);
+  form_rows_in<long double, 1>(step, first, end);
 }
 
 double rescale_rows(Matrix<double>& matrix, std::size_t first, std::size_t end) {
