@@ -1,8 +1,9 @@
 #include <cmath>
 #include <map>
 #include <numeric>
-#include <tuple>
+#include <utility>
 
+#include "cases/absorption.hpp"
 #include "cases/conditions.hpp"
 #include "cases/graph.hpp"
 #include "cases/language/compiler.hpp"
@@ -67,7 +68,7 @@ class Poser {
     problem_.times = wanted.times;
     if (!wanted.states && !wanted.sojourn) return;
     if (wanted.times.empty()) refuse({model_.file}, "there are no times; give them with --time");
-    Task& task = problem_.tasks[task_for({}, 0, wanted.times)];
+    Task& task = problem_.tasks[task_for({}, wanted.times)];
     task.states = wanted.states;
     task.sojourn = wanted.sojourn;
   }
@@ -147,28 +148,41 @@ class Poser {
     return outcome;
   }
 
+  /// What absorbs, and which states count at the end, when the property's interval begins at `start`.
+  /// Infinity stands for an interval that is one instant.
+  std::pair<Absorption, StateSet> path_question(const Property& property, double start) const {
+    if (!property.target) return {};
+    Outcome outcome = outcome_of(property);
+    StateSet barred = property.holding ? complement_of(states_where(model_, *property.holding)) : StateSet{};
+    if (start == 0 || !contains(barred, true)) barred.clear();
+    if (start == infinity) {
+      for (std::size_t i = 0; i < barred.size(); ++i)
+        outcome.counted[i] = barred[i] ? property.complement : static_cast<bool>(outcome.counted[i]);
+      return {{barred}, outcome.counted};
+    }
+    if (!barred.empty()) outcome.counted.push_back(property.complement);
+    return {{outcome.settled, start, barred}, outcome.counted};
+  }
+
   void add_transient(const Property& property, const Vector& from, const Vector& to,
                      std::vector<Measure::Reading>& readings) {
-    const Outcome outcome = property.target ? outcome_of(property) : Outcome{};
-    // Readings that start to absorb at the same time share a task; infinity stands for never.
+    // Readings that start to absorb at the same time share a task.
     std::map<double, std::vector<std::size_t>> by_start;
     for (std::size_t i = 0; i < readings.size(); ++i) {
       const double start = property.at_instant ? at(to, i) : at(from, i);
       if (start > at(to, i)) refuse(property.place, "the interval [{},{}] is empty", start, at(to, i));
-      if (property.holding && start > 0) refuse(property.place, "U with a lower time bound is not supported");
-      by_start[!property.target || start == at(to, i) ? infinity : start].push_back(i);
+      const bool instant = start == at(to, i) && (start > 0 || !property.holding);
+      by_start[!property.target || instant ? infinity : start].push_back(i);
     }
     for (const auto& [start, members] : by_start) {
       Vector times;
       for (const std::size_t i : members) times.push_back(at(to, i));
-      const std::size_t index =
-          start == infinity ? task_for({}, 0, times) : task_for(outcome.settled, start, times);
+      const auto [absorption, counted] = path_question(property, start);
+      const std::size_t index = task_for(absorption, times);
       Task& task = problem_.tasks[index];
       Observable observable{property.kind == Kind::accumulated_reward, {}};
-      for (std::size_t chain = 0; chain < task.process.chains.size(); ++chain) {
-        observable.weights.push_back(property.target ? indicator(outcome.counted)
-                                                     : reward_weights(property, chain));
-      }
+      for (std::size_t chain = 0; chain < task.process.chains.size(); ++chain)
+        observable.weights.push_back(property.target ? indicator(counted) : reward_weights(property, chain));
       task.observables.push_back(std::move(observable));
       for (const std::size_t i : members) {
         readings[i] = {index, task.observables.size() - 1, task.index_of(at(to, i)), readings[i].factor,
@@ -187,9 +201,9 @@ class Poser {
     return weights;
   }
 
-  std::size_t task_for(const StateSet& absorbing, double from, const Vector& given_times) {
+  std::size_t task_for(const Absorption& absorption, const Vector& given_times) {
     const Vector times = sorted_distinct(given_times);
-    const auto [entry, added] = task_index_.try_emplace({absorbing, from, times}, problem_.tasks.size());
+    const auto [entry, added] = task_index_.try_emplace({absorption, times}, problem_.tasks.size());
     if (!added) return entry->second;
     values_held_ += model_.size() * times.size();
     if (values_held_ > limits::states_times_points) {
@@ -199,7 +213,7 @@ class Poser {
     Task& task = problem_.tasks.emplace_back();
     task.times = times;
     task.process = process_until(times.back());
-    if (!absorbing.empty()) absorb_from(task.process, absorbing, from);
+    absorption.apply_to(task.process);
     return entry->second;
   }
 
@@ -220,31 +234,6 @@ class Poser {
       process.stages.push_back(stage);
     }
     return process;
-  }
-
-  /// From time `from` on, neither transitions nor remaps leave the absorbing states.
-  static void absorb_from(Process& process, const StateSet& absorbing, double from) {
-    auto first = process.stages.begin();
-    if (from > 0) {
-      first =
-          std::find_if(first, process.stages.end(), [&](const Stage& stage) { return stage.start >= from; });
-      first = process.stages.insert(first, {from, (first - 1)->regime, std::nullopt});
-    }
-    const std::size_t chains = process.chains.size();
-    const std::size_t remaps = process.remaps.size();
-    for (std::size_t i = 0; i < chains; ++i) {
-      process.chains.push_back(std::make_shared<const Chain>(process.chains[i]->with_absorbing(absorbing)));
-    }
-    for (std::size_t i = 0; i < remaps; ++i) {
-      std::vector<State> remap = process.remaps[i];
-      for (State state = 0; state < remap.size(); ++state)
-        remap[state] = absorbing[state] ? state : remap[state];
-      process.remaps.push_back(std::move(remap));
-    }
-    for (; first != process.stages.end(); ++first) {
-      first->regime += chains;
-      if (first->remap) *first->remap += remaps;
-    }
   }
 
   LongRun long_run(const Property& property) const {
@@ -272,7 +261,7 @@ class Poser {
 
   const Model& model_;
   Problem problem_;
-  std::map<std::tuple<StateSet, double, Vector>, std::size_t> task_index_;
+  std::map<std::pair<Absorption, Vector>, std::size_t> task_index_;
   std::size_t values_held_ = 0;
 };
 

@@ -63,6 +63,21 @@ TEST_F(Questions, UntilKeepsToItsCondition) {
   expect_values(ask(model, {"P=? [ s!=1 U<=2 s=3 ]"}), {1 - 3 * std::exp(-4) + 2 * std::exp(-6)});
 }
 
+TEST_F(Questions, UntilHoldsItsConditionBeforeItsIntervalToo) {
+  const auto of = [](const char* property, const char* times) { return ask("on-off", {property}, times); };
+  const double within_three = -std::expm1(-0.006);
+  expect_values(of("P=? [ !down U[T,T+3] down ]", "0,2,1e5"),
+                {within_three, std::exp(-0.004) * within_three, std::exp(-200) * within_three});
+  expect_values(of("1 - P=? [ !down U[1e-20,1e5] down ]", "1"), {2e-23});
+  expect_values(of("P=? [ true U[T,T] down ]", "0,5"), {0, down_at(5)});
+  expect_values(of("P=? [ true U[2,5] down ]", "1"), {down_at(2) + (1 - down_at(2)) * within_three});
+  expect_values(of("P=? [ !down U=T true ]", "0,1e5"), {1, std::exp(-200)});
+  expect_values(of("1 - P=? [ !down U=T true ]", "1e-20"), {2e-23});
+  // At time 0 the condition has not yet had to hold.
+  expect_values(of("P=? [ down U[T,T] !down ]", "0,1"), {1, 0});
+  expect_values(of("P=? [ down U[T,2] !down ]", "0,1"), {1, 0});
+}
+
 TEST_F(Questions, WithoutATimeBound) {
   const std::string model = write("m.sm", fork_model);
   const std::vector<std::pair<std::string, double>> values{{"P=? [ F s=1 ]", 1e-20 / 3},
@@ -120,6 +135,8 @@ TEST_F(Questions, PhasesChangeConstantsAndMoveStates) {
                 {std::exp(-0.2), std::exp(-0.8), std::exp(-0.5), std::exp(-2)});
   expect_values(ask(phased, {"P=? [ G<=T !down ]"}, "9"), {std::exp(-3.3)});
   expect_values(ask(phased, {"P=? [ G[6,9] !down ]"}), {std::exp(-2.5)});
+  expect_values(ask(phased, {"P=? [ !down U[T,6] down ]"}, "4,5"),
+                {-std::exp(-0.8) * std::expm1(-1), -std::exp(-1.3) * std::expm1(-0.5)});
   const double up_time =
       -std::expm1(-0.3) / 0.1 - std::exp(-0.3) * std::expm1(-0.5) / 0.5 - std::expm1(-1) / 0.5;
   expect_values(ask(phased, {"R=? [ C<=6 ]"}), {6 - up_time});

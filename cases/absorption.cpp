@@ -1,0 +1,62 @@
+#include "cases/absorption.hpp"
+
+#include <algorithm>
+#include <span>
+#include <tuple>
+
+namespace stiffbench::core {
+namespace {
+
+/// Gives the stages their own chains and remaps, which do not leave the absorbing states.
+void absorb_during(std::span<Stage> stages, const StateSet& absorbing, const Process& plain,
+                   Process& process) {
+  for (Stage& stage : stages) {
+    stage.regime += process.chains.size();
+    if (stage.remap) *stage.remap += process.remaps.size();
+  }
+  for (const auto& chain : plain.chains)
+    process.chains.push_back(std::make_shared<const Chain>(chain->with_absorbing(absorbing)));
+  for (std::vector<State> remap : plain.remaps) {
+    for (State state = 0; state < remap.size(); ++state)
+      remap[state] = absorbing[state] ? state : remap[state];
+    process.remaps.push_back(std::move(remap));
+  }
+}
+
+/// Adds a state that nothing leaves, and a remap of the barred states to it, whose index is returned.
+std::size_t add_sink(Process& process, const StateSet& barred) {
+  const auto sink = static_cast<State>(process.size());
+  process.initial.push_back(0);
+  for (auto& chain : process.chains) {
+    Chain::Rows rows = chain->rows();
+    rows.end_row();
+    chain = std::make_shared<const Chain>(std::move(rows));
+  }
+  std::vector<State>& to_sink = process.remaps.emplace_back();
+  for (State state = 0; state < sink; ++state) to_sink.push_back(barred[state] ? sink : state);
+  for (std::vector<State>& remap : process.remaps) remap.push_back(sink);
+  return process.remaps.size() - 1;
+}
+
+}  // namespace
+
+void Absorption::apply_to(Process& process) const {
+  if (settled.empty()) return;
+  const Process plain = process;
+  std::vector<Stage>& stages = process.stages;
+  auto first = stages.begin();
+  if (from > 0) {
+    first = std::find_if(first, stages.end(), [&](const Stage& stage) { return stage.start >= from; });
+    first = stages.insert(first, {from, (first - 1)->regime, std::nullopt});
+  }
+  absorb_during({first, stages.end()}, settled, plain, process);
+  if (barred.empty()) return;
+  absorb_during({stages.begin(), first}, barred, plain, process);
+  first->remap = add_sink(process, barred);
+}
+
+bool Absorption::operator<(const Absorption& other) const {
+  return std::tie(settled, from, barred) < std::tie(other.settled, other.from, other.barred);
+}
+
+}  // namespace stiffbench::core

@@ -1,0 +1,21 @@
+#pragma once
+
+#include "cases/problem.hpp"
+
+namespace stiffbench::core {
+
+/// How a question about paths becomes one about the state at a time.
+struct Absorption {
+  /// From time `from` on, neither transitions nor remaps leave these states. Empty for none.
+  StateSet settled = {};
+  double from = 0;
+  /// A path that meets one of these before `from` has failed. It ends in a state added after all others.
+  /// Empty for none.
+  StateSet barred = {};
+
+  void apply_to(Process& process) const;
+
+  bool operator<(const Absorption& other) const;
+};
+
+}  // namespace stiffbench::core
