@@ -7,17 +7,17 @@
 namespace stiffbench::core {
 namespace {
 
-/// The most states at one distance from the first. A separator is about this large, and its cube is a cheap
-/// guess at the work of elimination, where the minimum-degree ordering itself could take minutes.
-double widest_level(const Chain& chain) {
+/// Whether more than `width` states lie at one distance from the first. A separator is about as large as the
+/// widest level, and its cube is a cheap guess at the work of elimination, where the minimum-degree ordering
+/// itself could take minutes.
+bool has_level_wider_than(const Chain& chain, double width) {
   const Chain::Rows incoming = chain.incoming();
   StateSet seen(chain.size());
-  std::size_t widest = 0;
   for (State root = 0; root < chain.size(); ++root) {
     if (seen[root]) continue;
     seen[root] = true;
     for (std::vector<State> level{root}, next; !level.empty(); level = std::exchange(next, {})) {
-      widest = std::max(widest, level.size());
+      if (static_cast<double>(level.size()) > width) return true;
       for (const State state : level) {
         for (const Chain::Rows* rows : {&chain.rows(), &incoming}) {
           for (std::size_t edge = rows->offsets[state]; edge < rows->offsets[state + 1]; ++edge) {
@@ -28,7 +28,7 @@ double widest_level(const Chain& chain) {
       }
     }
   }
-  return static_cast<double>(widest);
+  return false;
 }
 
 }  // namespace
@@ -139,7 +139,7 @@ std::optional<EliminationOrder> order_if_little_fill(const Chain& chain) {
   // An iterative solve takes some hundreds of passes over the chain, each with its orthogonalisation.
   const double affordable = 1e6 + 300 * static_cast<double>(chain.transition_count() + chain.size());
   constexpr std::size_t always_ordered = 2000;
-  if (chain.size() > always_ordered && std::pow(widest_level(chain), 3) > 10 * affordable)
+  if (chain.size() > always_ordered && has_level_wider_than(chain, std::cbrt(10 * affordable)))
     return std::nullopt;
   EliminationOrder order = elimination_order(chain);
   return order.operations <= affordable ? std::optional(std::move(order)) : std::nullopt;

@@ -46,7 +46,8 @@ class Gmres {
   Values swept_;
   Values next_;
   Basis<Scalar> basis_;
-  std::size_t length_ = 30;
+  /// While convergence is steady a restart costs few iterations, and a short basis stays in the cache.
+  std::size_t length_ = 15;
 };
 
 }  // namespace stiffbench::core

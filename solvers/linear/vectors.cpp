@@ -2,6 +2,7 @@
 
 #include <array>
 #include <cmath>
+#include <numeric>
 
 #include "support/compensated.hpp"
 
@@ -116,11 +117,14 @@ typename Basis<Scalar>::Values Basis<Scalar>::project(const Values& vector, doub
 }
 
 template <typename Scalar>
-void Basis<Scalar>::accumulate(const Values& coefficients, Values& sum) const {
-  over_blocks(sum.size(), [&](std::size_t /*index*/, std::size_t first, std::size_t count) {
+double Basis<Scalar>::accumulate(const Values& coefficients, Values& sum) const {
+  Vector squares((sum.size() + block - 1) / block);
+  over_blocks(sum.size(), [&](std::size_t index, std::size_t first, std::size_t count) {
     for (std::size_t i = 0; i < coefficients.size(); ++i)
       add_scaled(&sum[first], coefficients[i], &vectors_[i][first], count);
+    squares[index] = std::real(inner_product(&sum[first], &sum[first], count));
   });
+  return std::sqrt(std::accumulate(squares.begin(), squares.end(), 0.0));
 }
 
 template <typename Scalar>
@@ -134,14 +138,15 @@ typename Basis<Scalar>::Values Basis<Scalar>::extend(Values& vector, bool second
       coefficients[i] += found[i];
       found[i] = -found[i];
     }
-    accumulate(found, vector);
-    Basis().project(vector, norm);
+    norm = accumulate(found, vector);
     constexpr double heavy_cancellation = 1e-3;
     if (size_ == 0 || (!second_pass && norm > heavy_cancellation * before)) break;
   }
   coefficients.push_back(norm);
   const double inverse = norm > 0 ? 1 / norm : 0;
-  for (Scalar& value : vector) value *= inverse;
+  over_blocks(vector.size(), [&](std::size_t /*index*/, std::size_t first, std::size_t count) {
+    for (Scalar& value : std::span(vector).subspan(first, count)) value *= inverse;
+  });
   if (size_ == vectors_.size()) vectors_.emplace_back(vector.size());
   std::swap(vectors_[size_++], vector);
   return coefficients;

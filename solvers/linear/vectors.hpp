@@ -96,8 +96,8 @@ class Basis {
   /// cancellation.
   Values extend(Values& vector, bool second_pass);
 
-  /// sum += Σ coefficients[i]·basis[i].
-  void accumulate(const Values& coefficients, Values& sum) const;
+  /// sum += Σ coefficients[i]·basis[i]. Returns the sum's Euclidean norm.
+  double accumulate(const Values& coefficients, Values& sum) const;
 
  private:
   Values project(const Values& vector, double& norm) const;
