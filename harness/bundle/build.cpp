@@ -46,7 +46,7 @@ class BundleBuilder {
     double share = 0.02;
     for (int round = 1; round <= most_rounds; ++round, share /= 20) {
       Built built = approximate(std::max(options_.tolerance * share, 2e-15));
-      progress_.show(fmt::format("round {}: checking against certified references", round));
+      show(fmt::format("round {}: checking against certified references", round));
       // Points that showed where to refine have played a part, so every round is judged on new ones.
       const CheckPoints fresh(measure_, options_.check_points, random_);
       const auto verdict =
@@ -70,6 +70,10 @@ class BundleBuilder {
   }
 
  private:
+  void show(const std::string& text) {
+    if (options_.show_progress) progress_.show(text);
+  }
+
   Vector inside(Vector point) const {
     for (std::size_t i = 0; i < point.size(); ++i)
       point[i] = blank_.axes[i].value_at(std::clamp(blank_.axes[i].position_of(point[i]), 0.002, 0.998));
@@ -79,7 +83,7 @@ class BundleBuilder {
   /// What the train stands for at these points.
   Vector sample(const std::vector<Vector>& points) {
     Vector values = sampler_.at(points);
-    progress_.show(fmt::format("sampling fibres: {} solves", sampler_.solves()));
+    show(fmt::format("sampling fibres: {} solves", sampler_.solves()));
     for (std::size_t i = 0; i < values.size(); ++i) {
       if (options_.pointwise && !(values[i] > smallest_scored)) {
         refuse({"--pointwise"}, "the measure is {} at T={}; pointwise accuracy needs it above 1e-280",

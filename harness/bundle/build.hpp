@@ -15,6 +15,7 @@ struct BuildOptions {
   /// See CheckPoints.
   std::size_t check_points = 0;
   std::uint64_t seed = 1;
+  bool show_progress = false;
 };
 
 std::string_view name_of(CrossMethod method);

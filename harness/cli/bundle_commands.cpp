@@ -79,6 +79,7 @@ ExitStatus bundle_build_command(const Arguments& arguments) {
                        arguments.check_points, arguments.seed};
   if (!arguments.method.empty())
     options.method = arguments.method == "aca" ? CrossMethod::adaptive_cross : CrossMethod::tensor_train;
+  options.show_progress = true;
   Built built = build_bundle(ParametricMeasure(description, parameters), options);
   Bundle& bundle = built.bundle;
   bundle.model = description.name;
