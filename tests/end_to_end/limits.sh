@@ -3,7 +3,8 @@
 # shellcheck source=tests/end_to_end/common.bash
 source "$(dirname "$0")/common.bash"
 
-ulimit -v 1000000
+# AddressSanitizer reserves terabytes of address space.
+[[ $compiler_flags == *-fsanitize=address* ]] || ulimit -v 1000000
 
 expect_refusal() {
   expect_status 2 "$STIFFBENCH" solve "$@" 2>message

@@ -9,7 +9,7 @@ mv staged installed # it must not depend on where it was installed
 [[ -z $(find installed/share -type l) ]] || fail "the package links into the checkout"
 
 cmake -S "$root/examples/own_solver" -B example -G Ninja -DCMAKE_PREFIX_PATH="$scratch/installed" \
-  -DCMAKE_CXX_FLAGS="-Wall -Wextra -Werror" >/dev/null
+  -DCMAKE_CXX_FLAGS="$compiler_flags -Wall -Wextra -Werror" >/dev/null
 cmake --build example >/dev/null
 example/own_solver >output
 grep -q 'reference: 1.99999997' output
