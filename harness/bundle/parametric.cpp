@@ -90,6 +90,9 @@ Problem ParametricMeasure::problem_at(const Vector& parameters, const Vector& ti
 }
 
 std::size_t ParametricMeasure::onset() const {
+  // With a bound such as T+3, the chain has moved already when T is 0.
+  const double earliest = axes_[0].high * 1e-100;
+  if (problem_at(parameters_at(axes_, 0.5), {earliest}).horizon() > 1e50 * earliest) return 0;
   const Problem problem = problem_at(parameters_at(axes_, 0.5), {axes_[0].high});
   const Task& task = problem.tasks[0];
   const std::size_t regime = task.process.stages.back().regime;

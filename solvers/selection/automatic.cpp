@@ -46,10 +46,11 @@ std::array<Candidate, 3> rank(const Request& request) {
 
 std::string reason_for(const Request& request) {
   return fmt::format(
-      "least work expected for {} states, {} transitions, qt = {:.2g}, {} times and a {} tolerance of {:.2g}",
+      "least work expected for {} states, {} transitions, qt = {:.2g}, {} time{} and a {} tolerance of "
+      "{:.2g}",
       request.chain.size(), request.chain.transition_count(),
-      request.chain.largest_exit_rate() * request.times.back(), request.times.size(), name_of(request.norm),
-      request.tolerance);
+      request.chain.largest_exit_rate() * request.times.back(), request.times.size(),
+      request.times.size() == 1 ? "" : "s", name_of(request.norm), request.tolerance);
 }
 
 /// Lumping and truncation each cost some dozens of passes over the chain before they can gain anything.

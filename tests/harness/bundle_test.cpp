@@ -62,6 +62,14 @@ TEST_F(Bundles, PointwiseAccuracyHoldsDownToTheEarliestTimes) {
   EXPECT_EQ(bundle.value({0, 2e-6, 0.95}), 0);
 }
 
+TEST_F(Bundles, APointwiseMeasureNeedNotStartAtZero) {
+  const Bundle bundle =
+      build("on-off", "P=? [ F<=T+3 down ]", "100", {"lambda=1e-3:1e-2"}, {1e-8, true}).bundle;
+  EXPECT_TRUE(bundle.met_tolerance());
+  for (const double time : {0.0, 50.0})
+    EXPECT_TRUE(is_close(bundle.value({time, 0.002}), -std::expm1(-0.002 * (time + 3)), 1e-8));
+}
+
 TEST_F(Bundles, TheGradientOfATwoStateUnitIsTheClosedForm) {
   for (const bool pointwise : {false, true}) {
     const Bundle bundle =
