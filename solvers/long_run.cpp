@@ -2,7 +2,7 @@
 
 #include <cmath>
 
-#include "solvers/linear/elimination.hpp"
+#include "solvers/linear/passage.hpp"
 #include "support/numbers.hpp"
 
 namespace stiffbench::core {
@@ -11,44 +11,45 @@ namespace {
 using Values = std::vector<long double>;
 
 /// Where the chain first stands outside the `passing` states.
-Values exit_distribution(const LongRun& question, const StateSet& passing, Budget& budget) {
+Values exit_distribution(const LongRun& question, const StateSet& passing, Passage& passage) {
   Values mass(question.initial.begin(), question.initial.end());
-  const Values times = time_passing(*question.chain, passing, mass, budget);
+  const Values times = passage.times(*question.chain, passing, mass);
   for (const Transition& transition : question.chain->transitions())
     mass[transition.to] += times[transition.from] * transition.rate;
   for (std::size_t state = 0; state < mass.size(); ++state) mass[state] = passing[state] ? 0 : mass[state];
   return mass;
 }
 
-Values limiting_distribution(const LongRun& question, const StateSet& possible, Budget& budget) {
+Values limiting_distribution(const LongRun& question, const StateSet& possible, Passage& passage) {
   const ClosedClasses classes = closed_classes(*question.chain);
   StateSet transient = possible;
   for (std::size_t state = 0; state < transient.size(); ++state)
     transient[state] = possible[state] && classes.class_of[state] == no_state;
-  const Values entered = exit_distribution(question, transient, budget);
+  const Values entered = exit_distribution(question, transient, passage);
   Values class_mass(classes.count);
   for (std::size_t state = 0; state < entered.size(); ++state) {
     if (entered[state] > 0) class_mass[classes.class_of[state]] += entered[state];
   }
-  Values shares = stationary_shares(*question.chain, classes, possible, budget);
+  Values shares = passage.stationary_shares(*question.chain, classes, possible);
   for (std::size_t state = 0; state < shares.size(); ++state)
     shares[state] *= shares[state] > 0 ? class_mass[classes.class_of[state]] : 0;
   return shares;
 }
 
-Values weighed_values(const LongRun& question, Budget& budget) {
+Values weighed_values(const LongRun& question, Passage& passage) {
   StateSet going_on = question.stop;
   going_on.flip();
-  if (question.kind == LongRun::Kind::steady) return limiting_distribution(question, going_on, budget);
-  if (question.kind == LongRun::Kind::absorbed) return exit_distribution(question, going_on, budget);
-  return time_passing(*question.chain, going_on, {question.initial.begin(), question.initial.end()}, budget);
+  if (question.kind == LongRun::Kind::steady) return limiting_distribution(question, going_on, passage);
+  if (question.kind == LongRun::Kind::absorbed) return exit_distribution(question, going_on, passage);
+  return passage.times(*question.chain, going_on, {question.initial.begin(), question.initial.end()});
 }
 
 }  // namespace
 
-Estimate solve_long_run(const LongRun& question, Budget& budget) {
+Estimate solve_long_run(const LongRun& question, double tolerance, Budget& budget) {
   if (question.kind == LongRun::Kind::infinite) return {infinity, 0};
-  const Values values = weighed_values(question, budget);
+  Passage passage(tolerance, budget);
+  const Values values = weighed_values(question, passage);
   long double sum = 0;
   long double magnitude = 0;
   for (std::size_t state = 0; state < values.size(); ++state) {
@@ -61,7 +62,9 @@ Estimate solve_long_run(const LongRun& question, Budget& budget) {
   // state.
   const long double relative = 4 * unit_roundoff + 8 * static_cast<long double>(values.size()) *
                                                        std::numeric_limits<long double>::epsilon();
-  return {static_cast<double>(sum), static_cast<double>(relative * magnitude)};
+  const double swept = passage.sweeps_error();
+  return {static_cast<double>(sum), static_cast<double>((relative + swept / (1 - swept)) * magnitude),
+          swept > 0};
 }
 
 }  // namespace stiffbench::core

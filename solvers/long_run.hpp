@@ -8,9 +8,10 @@ namespace stiffbench::core {
 struct Estimate {
   double value = 0;
   double error = 0;
+  bool by_sweeps = false;
 };
 
-/// By subtraction-free elimination in extended precision. Throws Stop where the chain is too large for that.
-Estimate solve_long_run(const LongRun& question, Budget& budget);
+/// Without subtraction and in extended precision; see Passage. Throws Stop where the chain is too large.
+Estimate solve_long_run(const LongRun& question, double tolerance, Budget& budget);
 
 }  // namespace stiffbench::core

@@ -190,14 +190,15 @@ class TaskRun {
 };
 
 void take_measure(const Measure& measure, const std::vector<std::vector<std::vector<Observed>>>& observed,
-                  Budget& budget, Outcome& outcome) {
+                  double tolerance, Budget& budget, Outcome& outcome) {
   Vector& values = outcome.values.measures.emplace_back();
   Vector& errors = outcome.measure_errors.emplace_back();
   Vector& widths = outcome.half_widths.measures.emplace_back();
   for (const Measure::Reading& reading : measure.readings) {
     Observed found;
     if (measure.long_run) {
-      const Estimate estimate = solve_long_run(*measure.long_run, budget);
+      const Estimate estimate = solve_long_run(*measure.long_run, tolerance, budget);
+      if (estimate.by_sweeps && observed.empty()) outcome.method = "sweeps";
       found = {estimate.value, estimate.error};
       if (outcome.error) outcome.error->proved = false;
     } else {
@@ -235,7 +236,8 @@ Outcome solve_problem(const Problem& problem, const Solver& solver, const SolveO
     for (const Task& task : problem.tasks)
       observed.push_back(TaskRun(task, solver, options, budget, outcome).observed);
     if (outcome.values.sojourn.size() != outcome.values.probabilities.size()) outcome.values.sojourn.clear();
-    for (const Measure& measure : problem.measures) take_measure(measure, observed, budget, outcome);
+    for (const Measure& measure : problem.measures)
+      take_measure(measure, observed, options.tolerance, budget, outcome);
   } catch (const Stop& stop) {
     outcome.status = stop.status;
     outcome.message = stop.what();

@@ -64,7 +64,7 @@ void print_solution(const Problem& problem, const CheckedAnswer& answer, const s
   const Outcome& outcome = answer.outcome;
   const AnswerLayout<double> layout(problem, outcome.values);
   const std::string method =
-      problem.tasks.empty() ? "elimination" : (outcome.method.empty() ? solver : outcome.method);
+      !outcome.method.empty() ? outcome.method : (problem.tasks.empty() ? "elimination" : solver);
   const std::string statement =
       fmt::format("{}{} took {} s. {}\n", method, outcome.message.empty() ? "" : " (" + outcome.message + ")",
                   significant(answer.seconds, 2), error_statement(answer, options));

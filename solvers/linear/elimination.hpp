@@ -56,13 +56,4 @@ class Elimination {
 /// An order for eliminating every state, unless the fill would make an iterative solver the better choice.
 std::optional<EliminationOrder> order_if_little_fill(const Chain& chain);
 
-/// The expected time in each of the `passing` states, from what flows into them; zero for the others.
-std::vector<long double> time_passing(const Chain& chain, const StateSet& passing,
-                                      const std::vector<long double>& inflow, Budget& budget);
-
-/// For each state of a closed class, its probability in that class's stationary distribution. `wanted` picks
-/// classes.
-std::vector<long double> stationary_shares(const Chain& chain, const ClosedClasses& classes,
-                                           const StateSet& wanted, Budget& budget);
-
 }  // namespace stiffbench::core
