@@ -171,6 +171,11 @@ class Parser {
     if (is_operator && (tokens_.at("{") || tokens_.at("[", 2))) {
       refuse(token.place, "nested {} operators are not supported", token.text);
     }
+    const Token::Kind next = tokens_.peek().kind;
+    const bool operand_follows = next == Token::Kind::quoted ||
+                                 (next == Token::Kind::word && !tokens_.at("U") && !tokens_.at("endinit"));
+    if (!in_bound_ && operand_follows && (token.text == "X" || token.text == "F" || token.text == "G"))
+      refuse(token.place, "the path operator {} is not supported here", token.text);
   }
 
   Expression call(const Token& name) {

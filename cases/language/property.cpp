@@ -61,8 +61,10 @@ void parse_reward_question(Tokens& tokens, Property& property) {
     property.kind = Kind::long_run_reward;
   } else if (tokens.accept("F")) {
     property.kind = Kind::reward_until;
+    refuse_path_operator(tokens, {"F", "G", "X"});
     property.target = parse_expression(tokens);
   } else {
+    refuse_path_operator(tokens, {"X", "G"});
     tokens.expected("I=, C<=, S or F");
   }
 }

@@ -125,9 +125,18 @@ TEST_F(Language, DepthIsLimitedButLengthIsNot) {
   EXPECT_EQ(rate_of(sum), 20000);
 }
 
+TEST_F(Language, AVariableMayBeNamedAsAPathOperatorIs) {
+  const std::string model =
+      write("m.sm", "ctmc module m G : bool; [] G -> 1 : (G'=false); endmodule init G endinit");
+  EXPECT_EQ(ask(model, {"P=? [ (G) U<=1 !G ]", "P=? [ true & G U<=1 !G ]"}).model->initial, (Vector{0, 1}));
+}
+
 TEST_F(Language, PropertiesThatAreNotSupportedAreNamed) {
   const std::vector<std::pair<std::string, std::string>> faults{
       {R"(P=? [ X "up" ])", "the path operator X"},
+      {R"(P=? [ (X "up") & true ])", "the path operator X"},
+      {R"(R=? [ X "up" ])", "the path operator X"},
+      {R"(R=? [ F G "up" ])", "the path operator G"},
       {R"(P>0.5 [ F "up" ])", "a threshold"},
       {R"(Pmax=? [ F "up" ])", "nondeterministic"},
       {R"(P=? [ F>=3 "up" ])", "a lower time bound alone"},
