@@ -160,6 +160,12 @@ class Grid {
       if (all.size() == size_ || (all.size() > size_ && all[size_ - 1].line >= last_line)) body_ = all;
     }
     if (body_.size() < size_) {
+      if (const Row& row = body_[0]; is_text(row, row.filled - 1) && row.filled > left_) {
+        refuse(
+            sheet_.place(row, row.filled - 1),
+            "{} is text beside the matrix; rows' names go in the first column, and remarks above the header",
+            in_quotes(sheet_.cell(row, row.filled - 1)));
+      }
       refuse({sheet_.file(), last_line}, "the matrix has {} columns but {} rows; is the file truncated?",
              size_, body_.size());
     }

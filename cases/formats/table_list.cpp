@@ -186,6 +186,8 @@ Model read_list(const Sheet& sheet, const ListLayout& layout) {
     transitions.push_back({from, to, rate});
   }
   if (states.names.empty()) refuse({sheet.file()}, "the list has no transition; is the file truncated?");
+  if (transitions.empty())
+    refuse(sheet.place(sheet.rows()[layout.first_row], layout.rate), "the column of rates is empty");
   note_lookalikes(states.names, sheet.file());
   order_numbered_states(states.names, transitions);
   Model model = model_of(Chain(states.names.size(), std::move(transitions)), {});

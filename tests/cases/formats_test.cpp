@@ -97,6 +97,8 @@ TEST_F(Formats, BadFilesAreRefusedWithTheirCause) {
       {"a.csv", "from;to;rate\na;b;0.5\nb;a;0,25\n", "decimal comma"},
       {"a.csv", "from,to,rate\na,b,0,5\n", "a.csv:2:4: more cells"},
       {"a.csv", "from,to,rate\na,b\n", "truncated"},
+      {"a.csv", "from,to,rate\na,b,\nb,c,\n", "a.csv:2:3: the column of rates is empty"},
+      {"a.csv", ",a,b,Remarks\na,-1,1,checked\nb,2,-2,\n", "a.csv:2:4: 'checked' is text beside the matrix"},
       {"a.xyz", "", "the format is unknown"}};
   for (const auto& file : files) {
     EXPECT_TRUE(refuses([&] { load(std::get<0>(file), std::get<1>(file)); }, std::get<2>(file)))
