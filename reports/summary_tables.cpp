@@ -1,4 +1,5 @@
 #include <cmath>
+#include <set>
 
 #include "reports/tables.hpp"
 #include "support/numbers.hpp"
@@ -8,6 +9,9 @@ namespace stiffbench::core {
 namespace {
 
 using Tone = Cell::Tone;
+
+/// A solver is named for rare events only if it gave every state this well whenever it answered.
+constexpr double sharp_relative_error = 1e-6;
 
 /// What a set of one solver's runs comes to.
 struct Tally {
@@ -30,6 +34,8 @@ struct Tally {
     steps = median(all_steps);
     seconds = median(all_seconds);
   }
+
+  std::size_t answered() const { return total - failed - declined; }
 
   Cell trouble() const {
     std::vector<std::string> words;
@@ -61,16 +67,33 @@ std::size_t cases_in(const Results& results, const Group& group, double toleranc
   }));
 }
 
+/// A case that only one solver ran would count as a win for it, so such cases are left out unless there are
+/// no others.
+std::set<std::string> cases_to_recommend_by(const Results& results, const Group& group) {
+  std::set<std::string> certified;
+  std::set<std::string> contested;
+  for (const CaseRecord& entry : results.record().cases) {
+    if (!entry.certified || !group.holds(entry)) continue;
+    certified.insert(entry.name);
+    const Runs& runs = results.runs_on(entry);
+    if (std::any_of(runs.begin(), runs.end(),
+                    [&](const RunRecord* run) { return run->solver != runs[0]->solver; }))
+      contested.insert(entry.name);
+  }
+  return contested.empty() ? certified : contested;
+}
+
 std::vector<Cell> recommendation(const Results& results, const Group& group) {
   std::vector<std::pair<std::string, Tally>> tallies;
   std::vector<std::string> wrong_somewhere;
   for (const RunRecord& run : results.record().runs) {
     if (run.silently_wrong) add_once(wrong_somewhere, run.solver);
   }
+  const std::set<std::string> cases = cases_to_recommend_by(results, group);
   std::size_t most_runs = 0;
   for (const SolverRecord& solver : results.record().solvers) {
     Runs runs = results.runs_of(solver.name, group);
-    std::erase_if(runs, [&](const RunRecord* run) { return !results.case_of(*run).certified; });
+    std::erase_if(runs, [&](const RunRecord* run) { return !cases.contains(run->case_name); });
     most_runs = std::max(most_runs, runs.size());
     if (!runs.empty()) tallies.emplace_back(solver.name, Tally(runs));
   }
@@ -83,18 +106,21 @@ std::vector<Cell> recommendation(const Results& results, const Group& group) {
   const auto [use, tally] = best_by([&](const std::string& name, const Tally& own) {
     return std::tuple(own.wrong > 0, most_runs - own.met, contains(wrong_somewhere, name), own.total_seconds);
   });
+  const auto is_sharp = [&](const std::string& name, const Tally& own) {
+    return own.summed && own.relative <= sharp_relative_error && !contains(wrong_somewhere, name);
+  };
   const auto [sharpest, sharp] = best_by([&](const std::string& name, const Tally& own) {
-    return std::tuple(contains(wrong_somewhere, name), most_runs - own.total + own.failed + own.declined,
-                      own.summed ? own.relative : infinity);
+    return std::tuple(!is_sharp(name, own), most_runs - own.answered(), own.relative);
   });
-  const bool is_sharp = sharp.summed && !contains(wrong_somewhere, sharpest);
+  const std::string gaps =
+      sharp.answered() < most_runs ? fmt::format(" (answered {} of {})", sharp.answered(), most_runs) : "";
   const bool usable = tally.wrong == 0 && tally.met > 0;
   return {group.name(),
           usable ? Cell(use, tally.met == most_runs ? Tone::good : Tone::plain) : Cell("none", Tone::wrong),
           Cell::share(tally.met, most_runs),
           tally.seconds ? Cell::number(1e3 * *tally.seconds, 2) : "",
-          is_sharp ? sharpest : "none",
-          is_sharp ? Cell::error(sharp.relative) : ""};
+          is_sharp(sharpest, sharp) ? sharpest + gaps : "none",
+          is_sharp(sharpest, sharp) ? Cell::error(sharp.relative) : ""};
 }
 
 }  // namespace
@@ -134,12 +160,13 @@ Table class_table(const Results& results, double tolerance) {
 }
 
 Table recommendation_table(const Results& results) {
-  Table table{"recommendations", "Which solver to use",
-              "Of the solvers that were never silently wrong in the class, the one whose summed error most "
-              "often met the tolerance; among equals, one that was not silently wrong elsewhere, and then "
-              "the quickest in all. For rare events, of those that were silently wrong nowhere, the one with "
-              "the least relative error in any state. " +
-                  results.tolerance_words() + " " + results.provenance()};
+  Table table{
+      "recommendations", "Which solver to use",
+      "Of the solvers that were never silently wrong in the class, the one whose summed error most "
+      "often met the tolerance; among equals, one that was not silently wrong elsewhere, and then "
+      "the quickest in all. For rare events, of those that were silently wrong nowhere and gave every state "
+      "to a relative 1e-6, the one that answered most often; among equals, the most accurate. " +
+          results.tolerance_words() + " " + results.provenance()};
   table.add_columns({"Class", "Use", "Met", "Median ms", "For rare events", "Relative error"});
   for (const Group& group : classes_and_sizes()) {
     if (auto row = recommendation(results, group); !row.empty()) table.rows.push_back(std::move(row));

@@ -66,6 +66,26 @@ TEST(Tables, NameNoSolverForRareEventsThatWasSilentlyWrongElsewhere) {
   EXPECT_EQ(recommendation_table(Results(record)).rows.at(0)[4].text, "none");
 }
 
+TEST(Tables, NameForRareEventsOnlyASolverThatGaveEveryStateItsDigits) {
+  Record record = small_record();
+  for (const std::size_t run : {1, 3}) record.runs[run].accuracy.value().relative.value = 1e200;
+  for (const std::size_t run : {0, 1}) {
+    record.runs.push_back(run == 0 ? RunRecord{"c", "slow", 0, "failed"} : record.runs[run]);
+    record.runs.back().tolerance = 1e-7;
+  }
+  EXPECT_EQ(recommendation_table(Results(record)).rows.at(0)[4].text, "slow (answered 1 of 2)");
+  record.runs[0].accuracy.value().relative.value = 0.1;
+  EXPECT_EQ(recommendation_table(Results(record)).rows.at(0)[4].text, "none");
+}
+
+TEST(Tables, GiveNoCreditForACaseThatNoOtherSolverRan) {
+  Record record = small_record();
+  record.cases.push_back({.name = "d", .stiffness = "high", .certified = true});
+  record.runs.push_back(run_of("auto", 1e-8, 0.1));
+  record.runs.back().case_name = "d";
+  EXPECT_EQ(row_text(recommendation_table(Results(record)), 0), "high, small|quick|1 of 1|100|slow|1.0e-15");
+}
+
 TEST(Tables, TheVerdictOnABranchComesFromTheRuns) {
   Record record = small_record();
   EXPECT_EQ(verdict_table(Results(record)).rows.at(4)[2].text, "contradicted");
