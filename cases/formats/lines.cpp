@@ -2,15 +2,21 @@
 
 #include <cmath>
 
+#include "support/csv.hpp"
 #include "support/numbers.hpp"
 #include "support/text.hpp"
 
 namespace stiffbench::core {
 
+bool Lines::is_comment(std::string_view text) const {
+  return text.starts_with(comment_mark_) && !starts_with_spreadsheet_error(text);
+}
+
 bool Lines::next_raw() {
   if (unread_.empty()) return false;
   const std::size_t end = std::min(unread_.find('\n'), unread_.size());
   line_ = rest_ = unread_.substr(0, end);
+  line_is_open_ = end == unread_.size();
   unread_.remove_prefix(std::min(end + 1, unread_.size()));
   ++line_number_;
   return true;
@@ -20,7 +26,7 @@ bool Lines::next() {
   constexpr std::size_t comments_kept = 100;
   while (next_raw()) {
     const std::string_view content = trim(line_);
-    if (!content.starts_with(comment_mark_)) {
+    if (!is_comment(content)) {
       if (!at_line_end()) return true;
     } else if (comments_.size() < comments_kept) {
       comments_.push_back(trim(content.substr(comment_mark_.size())));
@@ -41,7 +47,7 @@ std::string_view Lines::take(std::string_view& text) const {
 bool Lines::at_line_end() const {
   std::string_view text = rest_;
   const std::string_view next = take(text);
-  return next.empty() || next.starts_with(comment_mark_);
+  return next.empty() || is_comment(next);
 }
 
 std::string_view Lines::word() { return at_line_end() ? rest_.substr(0, 0) : take(rest_); }
@@ -49,8 +55,7 @@ std::string_view Lines::word() { return at_line_end() ? rest_.substr(0, 0) : tak
 std::vector<std::string_view> Lines::peek_words(std::size_t most) const {
   std::vector<std::string_view> words;
   std::string_view text = rest_;
-  for (std::string_view next;
-       words.size() < most && !(next = take(text)).empty() && !next.starts_with(comment_mark_);) {
+  for (std::string_view next; words.size() < most && !(next = take(text)).empty() && !is_comment(next);) {
     words.push_back(next);
   }
   return words;
@@ -84,6 +89,11 @@ State Lines::state(std::string_view text, std::size_t states, std::size_t first)
 }
 
 std::string Lines::numeral(std::string_view text) const {
+  // Programs end their last line, and a number that was cut short is still a number.
+  if (line_is_open_ && !text.empty() && text.data() + text.size() == line_.data() + line_.size()) {
+    note(fmt::format("{}:{}: the file ends in {} with no line end; if it is truncated, that number is wrong",
+                     file_, line_number_, in_quotes(text)));
+  }
   const std::size_t comma = text.find(',');
   const std::string_view whole = text.substr(0, comma).substr(text.starts_with('-') ? 1 : 0);
   const bool may_be_thousands = comma != std::string_view::npos && text.size() == comma + 4 &&
@@ -97,7 +107,8 @@ std::string Lines::numeral(std::string_view text) const {
 
 double Lines::number(std::string_view text, std::string_view what) const {
   if (text.empty()) refuse(place(text), "the {} is missing; is the file truncated?", what);
-  if (text.find(',') == std::string_view::npos) return finite_number(text, place(text), what);
+  if (!line_is_open_ && text.find(',') == std::string_view::npos)
+    return finite_number(text, place(text), what);
   return finite_number(numeral(text), place(text), what);
 }
 

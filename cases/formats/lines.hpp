@@ -58,6 +58,7 @@ class Lines {
   Place place(std::string_view part) const;
 
  private:
+  bool is_comment(std::string_view text) const;
   std::string_view take(std::string_view& text) const;
 
   std::string_view unread_;
@@ -66,6 +67,7 @@ class Lines {
   std::string_view line_;
   std::string_view rest_;
   std::size_t line_number_ = 0;
+  bool line_is_open_ = false;
   char separator_ = ';';
   std::vector<std::string_view> comments_;
 };

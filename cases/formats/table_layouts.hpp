@@ -13,6 +13,7 @@ struct ListLayout {
   std::size_t from = 0;
   std::size_t to = 1;
   std::size_t rate = 2;
+  bool has_header = false;
 };
 
 /// Nothing when the sheet holds a matrix.

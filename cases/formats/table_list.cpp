@@ -30,13 +30,13 @@ std::optional<ListLayout> find_titled_list(const Sheet& sheet) {
     const Row& row = sheet.rows()[i];
     const auto from = column_titled(sheet, row, {"from", "source", "src", "origin", "fromstate"});
     const auto to = column_titled(sheet, row, {"to", "target", "dst", "dest", "destination", "tostate"});
-    if (!from || !to || from == to) continue;
+    if (!from || !to || from == to || (row.filled == 3 && sheet.is_number(row, 2))) continue;
     const auto rate = column_titled(sheet, row, {"rate", "rates", "intensity", "lambda", "value", "weight"});
-    if (rate && rate != from && rate != to) return ListLayout{i + 1, *from, *to, *rate};
+    if (rate && rate != from && rate != to) return ListLayout{i + 1, *from, *to, *rate, true};
     if (column_titled(sheet, row, {"probability", "prob"})) {
       refuse(sheet.place(row, 0), "the list gives probabilities: discrete-time chains are not supported");
     }
-    if (row.filled == 3) return ListLayout{i + 1, *from, *to, 3 - *from - *to};
+    if (row.filled == 3) return ListLayout{i + 1, *from, *to, 3 - *from - *to, true};
   }
   return std::nullopt;
 }
@@ -78,6 +78,14 @@ void note_lookalikes(const std::vector<std::string>& names, const std::string& f
   }
 }
 
+void note_name_among_numbers(const std::vector<std::string>& names, const std::string& file) {
+  const auto is_number = [](const std::string& name) { return parse_count(name).has_value(); };
+  const auto named = std::find_if_not(names.begin(), names.end(), is_number);
+  if (named != names.end() && std::any_of(names.begin(), names.end(), is_number))
+    note(fmt::format("{}: {} is taken to be a state, among others that are numbered", file,
+                     in_quotes(*named)));
+}
+
 /// Gives each spelling of a state its number. "Up" and "up" are one state, unless a transition joins them.
 class StateNames {
  public:
@@ -105,6 +113,10 @@ class StateNames {
     return entry->second;
   }
 
+  bool knows(const std::string& name) const {
+    return numbers_.contains(case_matters_ ? name : lower_case(name));
+  }
+
   std::vector<std::string> names;
 
  private:
@@ -112,6 +124,20 @@ class StateNames {
   bool case_matters_ = false;
   bool noted_ = false;
 };
+
+/// Without a header, the list starts at the first row that ends in a number. A spoilt transition above that
+/// must not pass for a title.
+void check_titles(const Sheet& sheet, const ListLayout& layout, const StateNames& states) {
+  for (std::size_t i = 0; i < layout.first_row && !layout.has_header; ++i) {
+    const Row& row = sheet.rows()[i];
+    if (row.filled < 2) continue;
+    if (states.knows(sheet.text(row, 0)) || states.knows(sheet.text(row, 1)) || sheet.is_number(row, 2)) {
+      refuse(sheet.place(row, std::max<std::size_t>(2, row.filled - 1)),
+             "this row looks like a transition, but does not end in a rate; mend it, or add the header "
+             "from,to,rate");
+    }
+  }
+}
 
 void order_numbered_states(std::vector<std::string>& names, std::vector<Transition>& transitions) {
   if (!std::all_of(names.begin(), names.end(), [](const std::string& name) { return parse_count(name); }))
@@ -144,7 +170,15 @@ std::optional<ListLayout> find_list(const Sheet& sheet, const ReadOptions& optio
   std::vector<Row> filled;
   std::copy_if(first, rows.end(), std::back_inserter(filled), [](const Row& row) { return row.filled > 0; });
   if (filled.empty() || !looks_like_transition(sheet, filled[0])) return std::nullopt;
-  if (!sheet.is_number(filled[0], 1) || filled.size() > 3) return layout;
+  if (filled.size() > 3) return layout;
+  // Text in the second column is a state's name, unless numbers below make it a spoilt cell of a matrix.
+  if (!sheet.is_number(filled[0], 1)) {
+    if (std::none_of(filled.begin(), filled.end(), [&](const Row& row) { return sheet.is_number(row, 1); }))
+      return layout;
+    refuse(sheet.place(filled[0], 1),
+           "{} is not a number; if it names a state of a list, give --matrix list, or add a header",
+           in_quotes(sheet.cell(filled[0], 1)));
+  }
   if (!std::all_of(filled.begin(), filled.end(),
                    [&](const Row& row) { return looks_like_transition(sheet, row); })) {
     return std::nullopt;
@@ -188,7 +222,9 @@ Model read_list(const Sheet& sheet, const ListLayout& layout) {
   if (states.names.empty()) refuse({sheet.file()}, "the list has no transition; is the file truncated?");
   if (transitions.empty())
     refuse(sheet.place(sheet.rows()[layout.first_row], layout.rate), "the column of rates is empty");
+  check_titles(sheet, layout, states);
   note_lookalikes(states.names, sheet.file());
+  note_name_among_numbers(states.names, sheet.file());
   order_numbered_states(states.names, transitions);
   Model model = model_of(Chain(states.names.size(), std::move(transitions)), {});
   model.state_names = std::move(states.names);

@@ -49,11 +49,24 @@ TEST_F(Formats, EveryWayOfWritingAChainGivesTheSameChain) {
       {"a.csv",
        "sep=;\nModel 7\nNote;Rate (1/h);To state;From state\nx;0,002;b;a\n;1,5;a;b\n;;;\n;0,0001;c;b\n"},
       {"a.csv", "up,worn,0.002\nworn,up,1.5\nworn,down,0.0001\n"},
+      {"a.csv", "Pump, second draft\ni,j,q\nup,worn,0.002\nworn,up,1.5\nworn,down,0.0001\n"},
+      {"a.csv", "source,target,0.002\ntarget,source,1.5\ntarget,lost,0.0001\n"},
       {"a.csv", "2,3,0.0001\n1,2,0.002\n2,1,1.5\n"}};
   for (const auto& [name, content] : files) {
     SCOPED_TRACE(content);
     EXPECT_EQ(fingerprint(*load(name, content)), expected);
   }
+}
+
+TEST_F(Formats, WhatMayBeASlipGetsANote) {
+  const auto notes = [&](const std::string& name, const std::string& content) {
+    testing::internal::CaptureStderr();
+    load(name, content);
+    return testing::internal::GetCapturedStderr();
+  };
+  EXPECT_EQ(notes("a.tra", "2 1\n0 1 1.5e-7\n"), "");
+  EXPECT_TRUE(has_text(notes("a.tra", "2 1\n0 1 1.5"), "a.tra:2: the file ends in '1.5' with no line end"));
+  EXPECT_TRUE(has_text(notes("a.csv", "from,to,rate\n0,1,2\n1,O,3\n"), "'O' is taken to be a state"));
 }
 
 TEST_F(Formats, ASymmetricFileStoresOneTriangle) {
@@ -98,7 +111,14 @@ TEST_F(Formats, BadFilesAreRefusedWithTheirCause) {
       {"a.csv", "from,to,rate\na,b,0,5\n", "a.csv:2:4: more cells"},
       {"a.csv", "from,to,rate\na,b\n", "truncated"},
       {"a.csv", "from,to,rate\na,b,\nb,c,\n", "a.csv:2:3: the column of rates is empty"},
-      {"a.csv", ",a,b,Remarks\na,-1,1,checked\nb,2,-2,\n", "a.csv:2:4: 'checked' is text beside the matrix"},
+      {"a.csv", ",a,b,Remarks\na,-1,1,checked\nb,2,-2,checked\n",
+       "a.csv:2:4: 'checked' is text beside the matrix"},
+      {"a.csv", ",a,b,Remarks\na,0,1,checked\nb,2,0,\n", "a.csv:2:4: this row looks like a transition"},
+      {"a.csv", "up,down,1e-3/h\ndown,up,2\n", "a.csv:1:3: this row looks like a transition"},
+      {"a.csv", "new,up,\nup,down,2\n", "a.csv:1:3: this row looks like a transition"},
+      {"a.csv", "0,1,0.5,guess\n1,0,2\n1,2,3\n2,1,4\n2,0,1\n", "a.csv:1:4: this row looks like a transition"},
+      {"a.csv", "0,n/a,0\n1,0,2\n0,3,0\n", "a.csv:1:2: 'n/a' is not a number"},
+      {"a.tra", "ctmc\n0 1 1\n#REF! 0 2\n", "a.tra:3:1"},
       {"a.xyz", "", "the format is unknown"}};
   for (const auto& file : files) {
     EXPECT_TRUE(refuses([&] { load(std::get<0>(file), std::get<1>(file)); }, std::get<2>(file)))
