@@ -161,7 +161,8 @@ std::vector<Label> read_labels(std::string_view text, const std::string& file, c
   std::map<std::string_view, std::size_t> index;
   if (!lines.next()) refuse(lines.place(), "the file declares no label");
   const auto parts = split(lines.line(), '"');
-  if (parts.size() % 2 == 0 || parts.size() == 1)
+  if (parts.size() % 2 == 0 || parts.size() == 1 ||
+      parts.back().find_first_of("0123456789=") < parts.back().find('#'))
     refuse(lines.place(), R"(expected labels such as 0="init" 1="down")");
   for (std::size_t i = 1; i < parts.size(); i += 2) {
     index[trim(parts[i - 1].substr(0, parts[i - 1].find('=')))] = labels.size();
@@ -170,7 +171,7 @@ std::vector<Label> read_labels(std::string_view text, const std::string& file, c
   lines.separate_also_by(':');
   while (lines.next()) {
     const State state = lines.state(lines.word(), numbering.states, numbering.first);
-    if (lines.at_line_end() && !text.ends_with('\n'))
+    if (lines.at_line_end() && (!text.ends_with('\n') || lines.rest().find(':') == npos))
       refuse(lines.place(), "no label follows; is the file truncated?");
     for (std::string_view number; !(number = lines.word()).empty();) {
       if (!index.contains(number))

@@ -69,6 +69,14 @@ TEST_F(Formats, WhatMayBeASlipGetsANote) {
   EXPECT_TRUE(has_text(notes("a.csv", "from,to,rate\n0,1,2\n1,O,3\n"), "'O' is taken to be a state"));
 }
 
+TEST_F(Formats, ASpoiltLabelFileIsRefused) {
+  for (const auto& file : Examples{{"0=\"init\" 1=", "a.lab:1: expected labels such as"},
+                                   {"0=\"init\" 1=\"down\"\n0: 0\n: 1\n", "a.lab:3: no label follows"}}) {
+    write("a.lab", file.first);
+    EXPECT_TRUE(refuses([&] { load("a.tra", "2 1\n0 1 1\n"); }, file.second));
+  }
+}
+
 TEST_F(Formats, ASymmetricFileStoresOneTriangle) {
   EXPECT_EQ(fingerprint(*load("a.mtx", "%%MatrixMarket matrix array integer symmetric\n2 2\n-3\n3\n-3\n")),
             "0>1:3 1>0:3 |1|0");
