@@ -136,6 +136,8 @@ class Poser {
   struct Outcome {
     StateSet settled;
     StateSet counted;
+    /// Where the condition of U fails; empty if nowhere.
+    StateSet barred = {};
   };
 
   Outcome outcome_of(const Property& property) const {
@@ -145,16 +147,15 @@ class Poser {
     if (!property.holding) return outcome;
     const StateSet holding = states_where(model_, *property.holding);
     for (std::size_t i = 0; i < holding.size(); ++i) outcome.settled[i] = outcome.settled[i] || !holding[i];
+    if (contains(holding, false)) outcome.barred = complement_of(holding);
     return outcome;
   }
 
   /// What absorbs, and which states count at the end, when the property's interval begins at `start`.
   /// Infinity stands for an interval that is one instant.
-  std::pair<Absorption, StateSet> path_question(const Property& property, double start) const {
-    if (!property.target) return {};
-    Outcome outcome = outcome_of(property);
-    StateSet barred = property.holding ? complement_of(states_where(model_, *property.holding)) : StateSet{};
-    if (start == 0 || !contains(barred, true)) barred.clear();
+  static std::pair<Absorption, StateSet> path_question(const Property& property, Outcome outcome,
+                                                       double start) {
+    const StateSet barred = start == 0 ? StateSet{} : outcome.barred;
     if (start == infinity) {
       for (std::size_t i = 0; i < barred.size(); ++i)
         outcome.counted[i] = barred[i] ? property.complement : static_cast<bool>(outcome.counted[i]);
@@ -166,6 +167,7 @@ class Poser {
 
   void add_transient(const Property& property, const Vector& from, const Vector& to,
                      std::vector<Measure::Reading>& readings) {
+    const Outcome outcome = property.target ? outcome_of(property) : Outcome{};
     // Readings that start to absorb at the same time share a task.
     std::map<double, std::vector<std::size_t>> by_start;
     for (std::size_t i = 0; i < readings.size(); ++i) {
@@ -177,7 +179,7 @@ class Poser {
     for (const auto& [start, members] : by_start) {
       Vector times;
       for (const std::size_t i : members) times.push_back(at(to, i));
-      const auto [absorption, counted] = path_question(property, start);
+      const auto [absorption, counted] = path_question(property, outcome, start);
       const std::size_t index = task_for(absorption, times);
       Task& task = problem_.tasks[index];
       Observable observable{property.kind == Kind::accumulated_reward, {}};

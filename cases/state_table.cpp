@@ -5,7 +5,6 @@
 #include <numeric>
 
 #include "cases/graph.hpp"
-#include "support/random.hpp"
 
 namespace stiffbench::core {
 
@@ -55,9 +54,7 @@ void StateTable::sort() {
 }
 
 std::size_t StateIndex::home_of(std::span<const std::uint64_t> key) const {
-  std::uint64_t hash = 0;
-  for (const std::uint64_t word : key) hash = Random::mix(hash + word);
-  return hash & (buckets_.size() - 1);
+  return hash_of(key) & (buckets_.size() - 1);
 }
 
 void StateIndex::expect(std::span<const std::uint64_t> keys) const {

@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "cases/chain.hpp"
+#include "support/random.hpp"
 
 namespace stiffbench::core {
 
@@ -69,6 +70,12 @@ class StateTable {
   std::size_t words_ = 1;
   std::vector<std::uint64_t> packed_;
 };
+
+inline std::uint64_t hash_of(std::span<const std::uint64_t> key) {
+  std::uint64_t hash = 0;
+  for (const std::uint64_t word : key) hash = Random::mix(hash + word);
+  return hash;
+}
 
 /// Finds a state of a table by its key.
 class StateIndex {

@@ -37,11 +37,6 @@ std::string numeral_of(std::string_view cell, char decimal) {
   return digits;
 }
 
-/// A spreadsheet's error values start with # too, and their rows must not vanish.
-bool is_comment(std::string_view line) {
-  return line.starts_with('#') && !starts_with_spreadsheet_error(line);
-}
-
 /// The delimiter that most lines hold. Commas lose a tie, since they may be decimal marks.
 char find_delimiter(std::string_view text) {
   std::map<char, std::size_t> lines_holding;
@@ -175,6 +170,10 @@ bool starts_with_spreadsheet_error(std::string_view text) {
   const auto in_word = [](unsigned char c) { return (c >= 'A' && c <= 'Z') || c > 127; };
   return text.starts_with('#') && mark != std::string_view::npos && mark > 1 &&
          std::all_of(text.begin() + 1, text.begin() + mark, in_word);
+}
+
+bool is_comment(std::string_view text, std::string_view mark) {
+  return text.starts_with(mark) && !starts_with_spreadsheet_error(text);
 }
 
 std::string csv_field(std::string_view text) {

@@ -56,6 +56,9 @@ class Sheet {
 /// Such as #REF! or #N/A.
 bool starts_with_spreadsheet_error(std::string_view text);
 
+/// A spreadsheet's error values start with # too, and their rows must not vanish.
+bool is_comment(std::string_view text, std::string_view mark = "#");
+
 /// One CSV field. Text that a spreadsheet would run as a formula gets a leading apostrophe.
 std::string csv_field(std::string_view text);
 

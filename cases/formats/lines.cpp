@@ -8,10 +8,6 @@
 
 namespace stiffbench::core {
 
-bool Lines::is_comment(std::string_view text) const {
-  return text.starts_with(comment_mark_) && !starts_with_spreadsheet_error(text);
-}
-
 bool Lines::next_raw() {
   if (unread_.empty()) return false;
   const std::size_t end = std::min(unread_.find('\n'), unread_.size());
@@ -26,7 +22,7 @@ bool Lines::next() {
   constexpr std::size_t comments_kept = 100;
   while (next_raw()) {
     const std::string_view content = trim(line_);
-    if (!is_comment(content)) {
+    if (!is_comment(content, comment_mark_)) {
       if (!at_line_end()) return true;
     } else if (comments_.size() < comments_kept) {
       comments_.push_back(trim(content.substr(comment_mark_.size())));
@@ -47,7 +43,7 @@ std::string_view Lines::take(std::string_view& text) const {
 bool Lines::at_line_end() const {
   std::string_view text = rest_;
   const std::string_view next = take(text);
-  return next.empty() || is_comment(next);
+  return next.empty() || is_comment(next, comment_mark_);
 }
 
 std::string_view Lines::word() { return at_line_end() ? rest_.substr(0, 0) : take(rest_); }
@@ -55,7 +51,8 @@ std::string_view Lines::word() { return at_line_end() ? rest_.substr(0, 0) : tak
 std::vector<std::string_view> Lines::peek_words(std::size_t most) const {
   std::vector<std::string_view> words;
   std::string_view text = rest_;
-  for (std::string_view next; words.size() < most && !(next = take(text)).empty() && !is_comment(next);) {
+  for (std::string_view next;
+       words.size() < most && !(next = take(text)).empty() && !is_comment(next, comment_mark_);) {
     words.push_back(next);
   }
   return words;

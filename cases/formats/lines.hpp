@@ -58,7 +58,6 @@ class Lines {
   Place place(std::string_view part) const;
 
  private:
-  bool is_comment(std::string_view text) const;
   std::string_view take(std::string_view& text) const;
 
   std::string_view unread_;

@@ -102,7 +102,7 @@ class StateNames {
     if (name.empty()) refuse(sheet.place(row, column), "the state is missing; is the file truncated?");
     if (starts_with_spreadsheet_error(name))
       refuse(sheet.place(row, column), "{} is a spreadsheet's error, and no state", in_quotes(name));
-    const auto [entry, added] = numbers_.try_emplace(case_matters_ ? name : lower_case(name), names.size());
+    const auto [entry, added] = numbers_.try_emplace(key_of(name), names.size());
     if (added) names.push_back(name);
     if (names.size() > limits::states)
       refuse(sheet.place(row, column), "over the limit of {} states", limits::states);
@@ -113,13 +113,13 @@ class StateNames {
     return entry->second;
   }
 
-  bool knows(const std::string& name) const {
-    return numbers_.contains(case_matters_ ? name : lower_case(name));
-  }
+  bool knows(const std::string& name) const { return numbers_.contains(key_of(name)); }
 
   std::vector<std::string> names;
 
  private:
+  std::string key_of(const std::string& name) const { return case_matters_ ? name : lower_case(name); }
+
   std::unordered_map<std::string, State> numbers_;
   bool case_matters_ = false;
   bool noted_ = false;

@@ -19,8 +19,7 @@ class Sightings {
 
   /// Starts to fetch the state's bit, and returns what add() takes.
   std::uint64_t expect(Walker::Key key) const {
-    std::uint64_t hash = 0;
-    for (const std::uint64_t word : key) hash = Random::mix(hash + word);
+    const std::uint64_t hash = hash_of(key);
     __builtin_prefetch(&words_[hash / 64 & (words_.size() - 1)]);
     return hash;
   }

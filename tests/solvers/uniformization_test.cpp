@@ -12,10 +12,10 @@ TEST(Uniformization, DoublesItsPrecisionWhereTheJumpsAreTooManyForTheTolerance) 
     const double stated = outcome.stated_error(Norm::relative).value();
     EXPECT_TRUE(outcome.error->proved);
     EXPECT_LE(stated, 1e-13);
-    EXPECT_LE(error_of_answers(problem, outcome.values, compute_reference(problem).values, Norm::relative),
-              stated);
-    EXPECT_LT(error_of_answers(problem, outcome.values, compute_reference(problem).values, Norm::relative),
-              2e-15);
+    const double error =
+        error_of_answers(problem, outcome.values, compute_reference(problem).values, Norm::relative);
+    EXPECT_LE(error, stated);
+    EXPECT_LT(error, 2e-15);
   }
 }
 
